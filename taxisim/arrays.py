@@ -1,0 +1,34 @@
+"""Names for array types, and a digest of array contents."""
+
+import hashlib
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bools = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Int32s = NDArray[np.int32]
+Int64s = NDArray[np.int64]
+UInt16s = NDArray[np.uint16]
+UInt32s = NDArray[np.uint32]
+UInt64s = NDArray[np.uint64]
+
+# The 2 is the number of dimensions, which a `Struct` field has to declare.
+FloatGrid = Annotated[Floats, 2]
+Int32Grid = Annotated[Int32s, 2]
+Int64Grid = Annotated[Int64s, 2]
+UInt16Grid = Annotated[UInt16s, 2]
+UInt32Grid = Annotated[UInt32s, 2]
+
+
+def digest(*arrays: NDArray[Any] | None) -> str:
+    """A hash of the arrays' types, shapes and contents."""
+    hashed = hashlib.sha256()
+    for array in arrays:
+        if array is None:
+            hashed.update(b"none")
+        else:
+            hashed.update(f"{array.dtype}{array.shape}".encode())
+            hashed.update(np.ascontiguousarray(array).tobytes())
+    return hashed.hexdigest()

@@ -1,0 +1,38 @@
+"""The four ways to compile a function. All release the GIL, so threads run in parallel."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from taxisim.compiled.cache import cache_for
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: F) -> F:
+    """For compiled callers only. It cannot allocate, and so counts no references."""
+    return _compile(function, _nrt=False, **_NO_WRAPPERS)
+
+
+def inlined(function: F) -> F:
+    """A `kernel` that is always copied into its caller: for a few lines in a hot loop."""
+    return _compile(function, _nrt=False, forceinline=True, **_NO_WRAPPERS)
+
+
+def allocating(function: F) -> F:
+    """For compiled callers only, where arrays or lists have to be made."""
+    return _compile(function, _nrt=True, **_NO_WRAPPERS)
+
+
+def entry(function: F) -> F:
+    """Called from Python, and cached on disk together with everything that it calls."""
+    dispatcher: Any = _compile(function, _nrt=True, no_cfunc_wrapper=True)
+    dispatcher._cache = cache_for(function)
+    return cast(F, dispatcher)
+
+
+def _compile(function: F, **options: bool) -> F:
+    return cast(F, numba.njit(function, nogil=True, error_model="numpy", **options))

@@ -1,0 +1,1 @@
+"""Config files: their keys, their units and how they are read."""

@@ -1,0 +1,64 @@
+"""The `sweep` section: each axis is a config key with a list or a range of values."""
+
+import json
+import math
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from taxisim.config.base import Scenario
+from taxisim.config.units import parse_duration
+
+MAX_POINTS = 200_000
+FLEET_SIZE = "fleet.size"
+
+Label = bool | int | float | str | None
+
+
+def axis_values(axis: Any) -> list[Any]:
+    """The values of a list, or of `{from, to, step}` with both ends included."""
+    if isinstance(axis, list | tuple | range) and len(axis):
+        return list(axis)
+    if not isinstance(axis, dict) or not {"from", "to"} <= set(axis) <= {"from", "to", "step"}:
+        raise ValueError("should be a list of values, or {from: ..., to: ..., step: ...}")
+    try:
+        ends = [parse_duration(axis["from"]), parse_duration(axis["to"])]
+        numbers = [*ends, parse_duration(axis.get("step", 1))]
+    except ValueError:
+        raise ValueError("should have numbers or durations for from, to and step") from None
+    if not all(map(math.isfinite, numbers)):
+        raise ValueError("should have finite numbers for from, to and step")
+    first, last, step = (Decimal(repr(number)) for number in numbers)
+    if step == 0 or (last - first) / step < 0:
+        raise ValueError(f"has a step of {step:g}, which never gets from {first:g} to {last:g}")
+    count = int((last - first) / step) + 1
+    if count > MAX_POINTS:
+        raise ValueError(f"has {count:,} values, over the limit of {MAX_POINTS:,} sweep points")
+    number = int if first % 1 == 0 and step % 1 == 0 else float
+    return [number(first + i * step) for i in range(count)]
+
+
+def label(scenario: Scenario, key: str, folder: Path) -> Label:
+    """A swept key's value as it stands in a result column: a number, or else text."""
+    value: Any = scenario
+    for name in key.split("."):
+        if isinstance(value, list | tuple):
+            value = value[int(name)]
+        elif isinstance(value, dict):
+            value = next(item for known, item in value.items() if str(known) == name)
+        else:
+            value = getattr(value, name)
+    plain = _plain(value, folder)
+    return json.dumps(plain, ensure_ascii=False) if isinstance(plain, list | dict) else plain
+
+
+def _plain(value: Any, folder: Path) -> Any:
+    if isinstance(value, Path):
+        return (value.relative_to(folder) if value.is_relative_to(folder) else value).as_posix()
+    if isinstance(value, BaseModel):
+        value = {name: item for name, item in value if name in value.model_fields_set}
+    if isinstance(value, dict):
+        return {name: _plain(item, folder) for name, item in value.items()}
+    return [_plain(item, folder) for item in value] if isinstance(value, list | tuple) else value

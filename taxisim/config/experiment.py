@@ -1,0 +1,204 @@
+"""A whole config: its scenario, its sweep, and where each key was written."""
+
+import copy
+import functools
+import itertools
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from taxisim.config.axes import FLEET_SIZE, MAX_POINTS, Label, axis_values, label
+from taxisim.config.base import Scenario
+from taxisim.config.models import SCENARIOS
+from taxisim.config.problems import first_problem
+from taxisim.config.units import CommandLineText
+from taxisim.config.yaml_text import Place, parse_yaml
+from taxisim.errors import InputError, SettingError
+from taxisim.readers.text import read_text
+
+MAX_CONFIG_BYTES = 5_000_000
+
+_NOT_AXES = {
+    "model": "each model has its own result columns",
+    "replicates": "more replicates only add runs",
+    "sweep": "it is not part of a scenario",
+}
+
+
+@dataclass(frozen=True)
+class Point:
+    """One scenario of a sweep. `labels` has the value of each swept key but the fleet size."""
+
+    scenario: Scenario
+    labels: dict[str, Label] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Config:
+    """A checked config. Make one with `taxisim.load`."""
+
+    name: str
+    """The file's name without its ending, or "config" for a mapping."""
+    _source: str
+    _folder: Path
+    _values: dict[str, Any]
+    _lines: dict[Place, int]
+    _overridden: tuple[str, ...] = ()
+
+    @functools.cached_property
+    def axes(self) -> dict[str, list[Any]]:
+        """The values of each swept key, as they were written."""
+        sweep = self._values.get("sweep") or {}
+        if not isinstance(sweep, dict):
+            raise self._error(("sweep",), "sweep should map config keys to lists of values.")
+        axes = {}
+        for key, axis in sweep.items():
+            try:
+                if key in _NOT_AXES:
+                    raise ValueError(f"cannot be swept: {_NOT_AXES[key]}")
+                axes[key] = axis_values(axis)
+            except ValueError as error:
+                raise self._error(("sweep", key), f"the axis {key} {error}.") from None
+        if (count := math.prod(map(len, axes.values()))) > MAX_POINTS:
+            problem = f"the sweep has {count:,} points, over the limit of {MAX_POINTS:,}."
+            raise self._error(("sweep",), problem)
+        return axes
+
+    @functools.cached_property
+    def points(self) -> list[Point]:
+        """The product of the axes, the last one varying fastest. Without a sweep, one point."""
+        points: dict[Any, Point] = {}
+        for values in itertools.product(*self.axes.values()):
+            scenario = self._validate(dict(zip(self.axes, values, strict=True)))
+            labels = {key: label(scenario, key, self._folder) for key in self.axes}
+            identity = tuple(labels.values())
+            labels.pop(FLEET_SIZE, None)
+            points.setdefault(identity, Point(scenario, labels))
+        return list(points.values())
+
+    @functools.cached_property
+    def scenario(self) -> Scenario:
+        """The scenario as it is written outside `sweep`."""
+        return self._validate({})
+
+    def without_sweep(self) -> "Config":
+        return replace(self, _values={k: v for k, v in self._values.items() if k != "sweep"})
+
+    @contextmanager
+    def locating_errors(self) -> Iterator[None]:
+        """Add the file and the line to any `SettingError`."""
+        try:
+            yield
+        except SettingError as error:
+            raise self._error(tuple(error.key.split(".")), str(error), swept=True) from None
+
+    def _validate(self, swept: dict[str, Any]) -> Scenario:
+        values = copy.deepcopy({k: v for k, v in self._values.items() if k != "sweep"})
+        for key in sorted(swept, key=len):
+            _assign(values, key.split("."), copy.deepcopy(swept[key]))
+        name = values.get("model", "agents")
+        if not isinstance(name, str) or name not in SCENARIOS:
+            problem = f'model should be one of {", ".join(SCENARIOS)}, not "{name}".'
+            raise self._error(("model",), problem)
+        try:
+            return SCENARIOS[name].model_validate(values, context={"folder": self._folder})
+        except ValidationError as error:
+            place, problem = first_problem(error, SCENARIOS[name], values)
+            raise self._error(place, problem, swept=bool(swept)) from None
+
+    def _error(self, place: Place, problem: str, swept: bool = False) -> InputError:
+        key = ".".join(place)
+        if swept and (axes := [axis for axis in self.axes if _overlap(key, axis)]):
+            return self._error(("sweep", axes[0]), problem)
+        if given := [name for name in self._overridden if _overlap(key, name)]:
+            return InputError(f"--set {given[-1]}: {problem}")
+        while place and place not in self._lines:
+            place = place[:-1]
+        line = f", line {self._lines[place]}" if place else ""
+        return InputError(f"{self._source}{line}: {problem}")
+
+
+def load(
+    source: "str | os.PathLike[str] | Mapping[str, Any] | Config",
+    overrides: Mapping[str, Any] | None = None,
+) -> Config:
+    """Read and check a config, from a YAML file or a mapping.
+
+    `overrides` maps dotted keys to new values, as `--set` does. Setting a swept key removes its
+    axis; `sweep.<key>` sets the axis. Bad input raises `InputError`.
+    """
+    if isinstance(source, Config):
+        config = source
+    elif isinstance(source, Mapping):
+        config = Config("config", "config", Path.cwd(), copy.deepcopy(dict(source)), {})
+    else:
+        config = _read(Path(source))
+    if overrides:
+        config = _override(config, overrides)
+    _ = config.points  # Checks every point before any of them runs.
+    return config
+
+
+def parse_overrides(settings: Sequence[str]) -> dict[str, Any]:
+    """`--set` arguments: key=value, with the value in YAML."""
+    overrides = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting}: write key=value, as in --set fleet.size=300.")
+        overrides[key.strip()] = parse_yaml(text, f"--set {key}").value
+    return overrides
+
+
+def _read(path: Path) -> Config:
+    document = parse_yaml(read_text(path, MAX_CONFIG_BYTES), str(path))
+    if not isinstance(document.value, dict):
+        found = "is empty" if document.value is None else "is not a YAML mapping of keys to values"
+        raise InputError(f"{path}: the config {found}. `taxisim init` writes one to start from.")
+    return Config(path.stem, str(path), path.resolve().parent, document.value, document.lines)
+
+
+def _override(config: Config, overrides: Mapping[str, Any]) -> Config:
+    values = copy.deepcopy(config._values)
+    for key, value in overrides.items():
+        names = key.split(".", 1) if key.startswith("sweep.") else key.split(".")
+        _assign(values, names, _from_working_directory(value))
+        if isinstance(sweep := values.get("sweep"), dict):
+            values["sweep"] = {
+                axis: items
+                for axis, items in sweep.items()
+                if items is not None and not f"{axis}.".startswith(f"{key}.")
+            }
+    return replace(config, _values=values, _overridden=(*config._overridden, *overrides))
+
+
+def _from_working_directory(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _from_working_directory(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_from_working_directory(item) for item in value]
+    return CommandLineText(value) if isinstance(value, str | Path) else value
+
+
+def _assign(values: Any, names: list[str], value: Any) -> None:
+    name, *rest = names
+    place: Any = int(name) if isinstance(values, list) else name
+    if rest:
+        inner = values[place] if isinstance(values, list) else values.get(name)
+        is_item = isinstance(inner, list) and rest[0].isdecimal() and int(rest[0]) < len(inner)
+        if not isinstance(inner, dict) and not is_item:
+            values[place] = {}
+        _assign(values[place], rest, value)
+    else:
+        values[place] = value
+
+
+def _overlap(key: str, other: str) -> bool:
+    """Whether the keys are equal, or one lies within the other."""
+    return f"{key}.".startswith(f"{other}.") or f"{other}.".startswith(f"{key}.")

@@ -1,0 +1,8 @@
+"""The config class of each value of `model`."""
+
+from taxisim.config.agents import AgentsScenario
+from taxisim.config.base import Scenario
+
+SCENARIOS: dict[str, type[Scenario]] = {
+    "agents": AgentsScenario,
+}

@@ -1,0 +1,122 @@
+"""Value types for config keys: numbers, durations, times of day and paths."""
+
+import math
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, WithJsonSchema
+
+DAY = 86_400.0
+
+_SECONDS_IN = {
+    name: seconds
+    for names, seconds in [
+        ("s sec secs second seconds", 1.0),
+        ("min mins minute minutes", 60.0),
+        ("h hr hrs hour hours", 3600.0),
+        ("d day days", DAY),
+    ]
+    for name in names.split()
+}
+_QUANTITY = re.compile(r"([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)")
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?\s*([ap]m)?")
+_UNLIMITED = {"inf", ".inf", "+inf", "infinity", "unlimited"}
+
+
+class CommandLineText(str):
+    """Text from `--set`. As a path it is relative to the working directory, not the config."""
+
+
+def parse_duration(value: Any) -> float:
+    """Seconds, from a number or from text such as "90 s", "15min", "24 h" or "inf"."""
+    if isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value):
+        return float(value)
+    text = str(value).strip().lower()
+    if text in _UNLIMITED:
+        return math.inf
+    match = _QUANTITY.fullmatch(text)
+    if match and (match[2] or "s") in _SECONDS_IN:
+        return float(match[1]) * _SECONDS_IN[match[2] or "s"]
+    raise ValueError('should be a duration: seconds, or text such as "90 s", "15 min" or "24 h"')
+
+
+def parse_time_of_day(value: Any) -> float:
+    """Seconds after midnight, from "17:30", "5:30 pm" or "17.5 h"."""
+    text = str(value).strip().lower()
+    if match := _CLOCK.fullmatch(text):
+        hours, minutes, seconds = int(match[1]), int(match[2]), int(match[3] or 0)
+        if match[4] and 1 <= hours <= 12:
+            hours = hours % 12 + (12 if match[4] == "pm" else 0)
+        if hours < 24 and minutes < 60 and seconds < 60:
+            return hours * 3600.0 + minutes * 60 + seconds
+    quantity = _QUANTITY.fullmatch(text)
+    if quantity and quantity[2] in _SECONDS_IN and 0 <= parse_duration(text) < DAY:
+        return parse_duration(text)
+    raise ValueError('should be a time of day from "00:00" to "23:59:59"')
+
+
+def format_time_of_day(seconds: float) -> str:
+    whole = round(seconds) % round(DAY)
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"
+
+
+def _no_truth_value(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _sorted_by_time(periods: Any) -> Any:
+    if not isinstance(periods, dict):
+        return periods
+    if not periods:
+        raise ValueError('should name at least one time of day, as in {"00:00": 1}')
+    by_time = {format_time_of_day(parse_time_of_day(time)): periods[time] for time in periods}
+    if len(by_time) < len(periods):
+        raise ValueError("names one time of day twice")
+    return dict(sorted(by_time.items()))
+
+
+def _existing_path(value: Any, info: ValidationInfo) -> Path:
+    if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
+        raise ValueError("should be a path")
+    folder = (info.context or {}).get("folder")
+    if folder is None or isinstance(value, CommandLineText):
+        folder = Path.cwd()
+    written = str(value)
+    for spelling in (written, written.replace("\\", "/")):
+        path = Path(folder, Path(spelling).expanduser())
+        if path.exists():
+            return path.resolve()
+    raise ValueError(f"should be a file, but there is nothing at {path}")
+
+
+_NUMBER = BeforeValidator(_no_truth_value)
+_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"], "title": "duration"})
+
+Whole = Annotated[int, _NUMBER]
+Count = Annotated[int, Field(ge=1), _NUMBER]
+Seed = Annotated[int, Field(ge=0, lt=2**63), _NUMBER]
+Number = Annotated[float, Field(allow_inf_nan=False), _NUMBER]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), _NUMBER]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), _NUMBER]
+Share = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), _NUMBER]
+
+Duration = Annotated[
+    float, Field(ge=0, allow_inf_nan=False), BeforeValidator(parse_duration), _NUMBER_OR_TEXT
+]
+PositiveDuration = Annotated[
+    float, Field(gt=0, allow_inf_nan=False), BeforeValidator(parse_duration), _NUMBER_OR_TEXT
+]
+Limit = Annotated[float, Field(ge=0), BeforeValidator(parse_duration), _NUMBER_OR_TEXT]
+"""A duration that may be `inf`."""
+
+TimeOfDay = Annotated[str, AfterValidator(lambda text: format_time_of_day(parse_time_of_day(text)))]
+DailyFactors = Annotated[dict[str, NonNegative], BeforeValidator(_sorted_by_time)]
+"""A factor from each time of day until the next; the last one carries on past midnight."""
+
+InputPath = Annotated[Path, BeforeValidator(_existing_path)]
+"""Every `Path` in a scenario is an input: its contents go into the run's id."""
+
+NodeId = int | str

@@ -1,0 +1,1 @@
+"""Where and when riders ask for taxis."""

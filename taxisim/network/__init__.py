@@ -1,0 +1,1 @@
+"""Road networks: the graph, how it is built, its zones and its shortest paths."""

@@ -1,0 +1,100 @@
+"""A cleaned road network, and the same in whole time steps."""
+
+import functools
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from taxisim.arrays import Bools, Floats, Int32s, digest
+from taxisim.errors import SettingError
+from taxisim.notes import Notes
+
+MAX_EDGE_STEPS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """What routing works on. Edges are sorted by tail, then head."""
+
+    first_edge: Int32s
+    """(nodes + 1): the edges out of node i are first_edge[i] .. first_edge[i + 1] - 1."""
+    head: Int32s
+    steps: Int32s
+    """Time steps to drive each edge, at least 1."""
+    through: Bools
+    """Routes may start or end at any node, but pass only through these."""
+    weight: Int32s | None = None
+    """What routes minimise, at least 1 an edge. None means `steps`."""
+
+    @property
+    def node_count(self) -> int:
+        return len(self.through)
+
+    @functools.cached_property
+    def tail(self) -> Int32s:
+        return np.repeat(np.arange(self.node_count, dtype=np.int32), np.diff(self.first_edge))
+
+    @functools.cached_property
+    def key(self) -> str:
+        return digest(self.first_edge, self.head, self.steps, self.through, self.weight)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Strongly connected, with no loops and no parallel edges. Nodes are numbered from 0.
+
+    Edges are sorted by tail, then head.
+    """
+
+    ids: pa.Array
+    """The user's id of each node: 64-bit integers or text."""
+    tail: Int32s
+    head: Int32s
+    seconds: Floats
+    """(periods, edges): the travel times in each period of the day."""
+    through: Bools
+    """False for zone centroids and stop-only nodes, which no route cuts through."""
+    boardable: Bools
+    """False where nobody boards or alights."""
+    period_starts: tuple[float, ...] = (0.0,)
+    """Seconds after midnight, ascending. The last period carries on past midnight."""
+    xy: Floats | None = None
+    """(nodes, 2): longitude and latitude if `geographic`, else plane coordinates."""
+    geographic: bool = False
+    costs: dict[str, Floats] = field(default_factory=dict)
+    """What to add up over all driving, by edge. `length` is in metres."""
+    route_by: dict[str, float] | None = None
+    """Weights of `time` (in seconds) and of `costs` in the sum that routes minimise."""
+    zones: dict[str, Int32s] = field(default_factory=dict)
+    """The nodes of each zone that the network's own files define, by zone id as text."""
+    notes: Notes = field(default_factory=Notes)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.ids)
+
+    def period_at(self, time_of_day: float) -> int:
+        after = int(np.searchsorted(self.period_starts, time_of_day, side="right"))
+        return (after - 1) % len(self.period_starts)
+
+    def graph(self, time_step: float, period: int = 0) -> Graph:
+        """The network in whole steps, with the travel times of one period."""
+        steps = np.maximum(1, np.rint(self.seconds[period] / time_step))
+        if steps.max() > MAX_EDGE_STEPS:
+            problem = f"makes an edge longer than the limit of {MAX_EDGE_STEPS:,} steps"
+            raise SettingError("time_step", problem)
+        first_edge = np.searchsorted(self.tail, np.arange(self.node_count + 1)).astype(np.int32)
+        weight = self._weights(steps * time_step)
+        return Graph(first_edge, self.head, steps.astype(np.int32), self.through, weight)
+
+    def _weights(self, seconds: Floats) -> Int32s | None:
+        """The weighted sum as integers, in ten-thousandths of its mean over the edges."""
+        by = {name: factor for name, factor in (self.route_by or {}).items() if factor > 0}
+        if set(by) <= {"time"}:
+            return None
+        columns = self.costs | {"time": seconds}
+        total = np.sum([factor * columns[name] for name, factor in by.items()], axis=0)
+        unit = max(total.mean() / 10_000, total.max() / MAX_EDGE_STEPS) or 1.0
+        weight: Int32s = np.maximum(1, np.rint(total / unit)).astype(np.int32)
+        return weight
