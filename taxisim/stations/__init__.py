@@ -1,0 +1,1 @@
+"""Markov redistribution between stations (Volkov, Aslam and Rus)."""
