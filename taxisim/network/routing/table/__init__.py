@@ -1,0 +1,1 @@
+"""The full table of travel times between all pairs of nodes."""
