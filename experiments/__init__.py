@@ -1,0 +1,1 @@
+"""The papers' experiments and the benchmarks. They are not part of the installed package."""

@@ -1,0 +1,31 @@
+"""Feedback on the demand that keeps a backlog at its size.
+
+A fleet that never runs out of work shows its capacity, and the riders that it finds hardest to
+serve collect in the backlog until they set the pace. The demand keeps its pattern: only its
+overall rate changes, a block of time at a time.
+"""
+
+import math
+
+_MIN_FACTOR, _MAX_FACTOR = 0.0, 4.0
+_CORRECTION = 0.5
+"""The share of the backlog's error that one block makes good."""
+
+
+class HeldBacklog:
+    def __init__(self, size: int, rate_per_step: float, period_steps: int | None = None) -> None:
+        self.block = period_steps or max(1, math.ceil(size / (4 * rate_per_step)))
+        """Steps between calls of `factor`. Demand that varies over a period keeps its shape."""
+        if period_steps:
+            self.block *= max(1, round(size / (4 * rate_per_step * period_steps)))
+        self._size = size
+        self._expected = rate_per_step * self.block
+        self._picked_up: int | None = None
+
+    def factor(self, queued: int, picked_up_so_far: int) -> float:
+        """What to multiply the demand by during the block that starts now."""
+        before, self._picked_up = self._picked_up, picked_up_so_far
+        if before is None:
+            return 1.0
+        wanted = picked_up_so_far - before + _CORRECTION * (self._size - queued)
+        return min(max(wanted / self._expected, _MIN_FACTOR), _MAX_FACTOR)
