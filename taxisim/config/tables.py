@@ -1,0 +1,47 @@
+"""Keys that say how to read a table, where the file itself does not settle it."""
+
+import codecs
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator
+
+from taxisim.config.base import Section
+
+
+def _names_or_positions(columns: Any) -> Any:
+    if isinstance(columns, list | tuple) and columns:
+        return tuple("" if name is None else str(name) for name in columns)
+    if isinstance(columns, dict) and all(
+        isinstance(column, str) or (type(column) is int and column >= 1)
+        for column in columns.values()
+    ):
+        return columns
+    raise ValueError(
+        "should map each role to a header name or to a position from 1, as in {origin: from_id}, "
+        "or list the names of all columns"
+    )
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "".encode(name)
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise ValueError("should be a text encoding, such as utf-8, cp1252 or gbk") from None
+
+
+Columns = Annotated[dict[str, int | str] | tuple[str, ...], BeforeValidator(_names_or_positions)]
+Encoding = Annotated[str, AfterValidator(_known_encoding)]
+Decimal = Literal["point", "comma"]
+
+
+class TableKeys(Section):
+    """For any section that names a table."""
+
+    columns: Columns | None = None
+    """Which column is which: a mapping from our names to header names or to positions from 1,
+    or, for a file without a header, a list of our names in the order of its columns."""
+    encoding: Encoding | None = None
+    """The text encoding, such as `cp1250`. UTF-8, UTF-16 and UTF-32 are detected."""
+    decimal: Decimal | None = None
+    """The decimal mark, where numbers such as 1,234 leave it open."""

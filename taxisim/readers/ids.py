@@ -1,0 +1,53 @@
+"""Users' ids, which are 64-bit integers or text."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from taxisim.arrays import Int64s
+
+_WHOLE = r"^(0|-?[1-9]\d*)([.,]0+)?$"
+
+
+def as_ids(texts: pa.Array) -> pa.Array:
+    """Integers if every text is one, also when written as 7.0. "007" stays text."""
+    if not pc.all(pc.match_substring_regex(texts, _WHOLE), min_count=0).as_py():
+        return texts
+    digits = pc.replace_substring_regex(texts, r"[.,]0+$", "")
+    try:
+        return digits.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return digits
+
+
+def positions(ids: Any, among: Any) -> Int64s:
+    """Where each id first stands in `among`, or -1. 7 matches "7", and failing that "007"."""
+    ids, among = _array(ids), _array(among)
+    if pa.types.is_integer(ids.type) and ids.type == among.type:
+        return _index(ids, among)
+    distinct = pc.unique(ids)
+    wanted, known = distinct.cast(pa.string()), among.cast(pa.string())
+    found = _index(wanted, known)
+    if (found < 0).any() and len(pc.unique(bare := _bare(known))) == len(pc.unique(known)):
+        found = np.where(found < 0, _index(_bare(wanted), bare), found)
+    return np.append(found, -1)[_index(ids, distinct)]
+
+
+def _array(values: Any) -> pa.Array:
+    if isinstance(values, pa.ChunkedArray):
+        return values.combine_chunks()
+    if isinstance(values, pa.Array | np.ndarray):
+        return pa.array(values)
+    return pa.array([None if value is None else str(value) for value in values], pa.string())
+
+
+def _bare(texts: pa.Array) -> pa.Array:
+    """Whole numbers without the zeros that spreadsheets add and remove."""
+    return pc.replace_substring_regex(texts, r"^0*(\d+)(\.0+)?$", r"\1")
+
+
+def _index(ids: pa.Array, among: pa.Array) -> Int64s:
+    found = pc.index_in(ids, value_set=among, skip_nulls=True).fill_null(-1)
+    return np.array(found, dtype=np.int64)

@@ -1,0 +1,131 @@
+"""Where the table is in a text file: its separator, its header row and its first line of data."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+"""In order of preference: a comma can also be a decimal mark, and a space part of a value."""
+
+_SAMPLE_LINES = 200
+_VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/ TZ+-]*([eE][-+]?\d+| ?[AaPp][Mm])?")
+
+Record = tuple[int, list[str]]
+"""The line on which a row starts, from 1, and its cells."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    header: list[str] | None
+    width: int
+    first_line: int
+    """The line, from 1, on which the data may start."""
+    skipped: list[str]
+    """The lines above the table."""
+    sample: list[str]
+    """Cells of the first rows."""
+
+
+def plain_name(name: str) -> str:
+    """A header name without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold()) or name.strip()
+
+
+def records(lines: Sequence[str], separator: str) -> Iterator[Record]:
+    """The rows that are not empty, each without the empty cells at its end."""
+    if separator == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    line = 1
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield line, cells
+        line = reader.line_num + 1
+
+
+def is_comment(cells: list[str]) -> bool:
+    return cells[0] == "#" or cells[0].startswith("# ") or (len(cells) == 1 and cells[0][0] == "#")
+
+
+def find_layout(text: str, expected: Sequence[str], names_given: bool) -> Layout | None:
+    """From the start of a file. None if it holds no row.
+
+    `expected` are names that the header may have. With `names_given`, a first row that could be
+    either header or data is data.
+    """
+    lines = text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    separators = list(SEPARATORS)
+    if declared := re.fullmatch(r'"?sep=(.)"?[\s,;]*', lines[0], re.IGNORECASE):
+        separators, lines[0] = [declared[1]], ""
+    wanted = {plain_name(name) for name in expected}
+    splits = {separator: _sample(lines, separator) for separator in separators}
+    separator = max(splits, key=lambda mark: _fit(splits[mark], wanted, mark))
+    rows = splits[separator]
+    if not any(not is_comment(cells) for _, cells in rows):
+        return None
+    top, has_header = _top_row(rows, wanted, names_given)
+    line, cells = rows[top]
+    data = [cells for _, cells in rows[top + has_header :] if not is_comment(cells)]
+    return Layout(
+        separator=separator,
+        header=cells if has_header else None,
+        width=len(cells) if has_header else max(len(cells), _usual_width(rows[top:])),
+        first_line=line + has_header + has_header * sum(cell.count("\n") for cell in cells),
+        skipped=[lines[number - 1].strip() for number, _ in rows[:top]],
+        sample=[cell for cells in data for cell in cells],
+    )
+
+
+def _sample(lines: list[str], separator: str) -> list[Record]:
+    try:
+        return list(records(lines, separator))
+    except csv.Error:
+        return []
+
+
+def _usual_width(rows: list[Record]) -> int:
+    widths = Counter(len(cells) for _, cells in rows if not is_comment(cells))
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def _matches(cells: list[str], wanted: set[str]) -> int:
+    return len({plain_name(cell) for cell in cells} & wanted)
+
+
+def _fit(rows: list[Record], wanted: set[str], separator: str) -> tuple[int, bool, bool, bool]:
+    """How well a separator splits the sample: higher is better."""
+    width = _usual_width(rows)
+    filled = sum(len(cells) > 1 for _, cells in rows) >= len(rows) / 2 and width > 1
+    matches = max((_matches(cells, wanted) for _, cells in rows[:30]), default=0)
+    return (
+        matches if filled and separator != " " else 0,
+        filled,
+        bool(rows),
+        not filled and (separator == ","),
+    )
+
+
+def _top_row(rows: list[Record], wanted: set[str], names_given: bool) -> tuple[int, bool]:
+    """The index of the table's first row, and whether that is a header."""
+    width = _usual_width(rows)
+    scores = [_matches(cells, wanted) if 2 * len(cells) > width else 0 for _, cells in rows[:50]]
+    best = max(range(len(scores)), key=lambda i: (scores[i], len(rows[i][1]) >= width))
+    if scores[best] >= min(2, width):
+        return best, True
+    full = [
+        i
+        for i, (_, cells) in enumerate(rows)
+        if len(cells) >= width and not is_comment(cells) and 2 * sum(map(bool, cells)) >= width
+    ] or [0]
+    values = [[bool(_VALUE.fullmatch(cell)) for cell in rows[i][1]] for i in full[:2]]
+    is_text_over_value = any(b and not a for a, b in zip(values[0], values[-1], strict=False))
+    is_header = is_text_over_value or not (any(values[0]) or names_given)
+    if not is_header and scores[best] and best < full[0]:
+        return best, True
+    return full[0], is_header
