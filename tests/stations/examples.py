@@ -1,0 +1,22 @@
+import numpy as np
+
+from taxisim.stations.system import Stations
+
+THREE = {
+    "kind": "matrices",
+    "travel_time": [[60, 180, 300], [240, 120, 120], [300, 180, 60]],
+    "rate": 0.2,
+    "arrivals": [0.6, 0.3, 0.1],
+    "destinations": [[0.1, 0.3, 0.6], [0.2, 0.2, 0.6], [0.5, 0.25, 0.25]],
+}
+KNOWN_POLICY = [[0.2, 0.7, 0.1], [0.1, 0.3, 0.6], [0.6, 0.1, 0.3]]
+
+
+def random_stations(count, seed):
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 600, (count, 2))
+    seconds = 60 + np.abs(places[:, None] - places).sum(axis=2) * rng.uniform(
+        1, 1.3, (count, count)
+    )
+    shares = rng.dirichlet(np.full(count, 3.0), count + 1)
+    return Stations(seconds, 0.5, shares[0], shares[1:])
