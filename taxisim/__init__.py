@@ -1,0 +1,58 @@
+"""How many taxis does this city need?
+
+    results = taxisim.sweep("city.yaml")
+    results.runs  # an Arrow table
+
+Only the names listed here are public. They are imported on first use, so that starting is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from taxisim.analysis.ensemble import summarise as summarise
+    from taxisim.config.experiment import Config as Config
+    from taxisim.config.experiment import load as load
+    from taxisim.errors import ControllerError as ControllerError
+    from taxisim.errors import InputError as InputError
+    from taxisim.errors import RunError as RunError
+    from taxisim.notes import Notes as Notes
+    from taxisim.runner.api import check as check
+    from taxisim.runner.api import run as run
+    from taxisim.runner.api import sweep as sweep
+    from taxisim.runner.results import Results as Results
+    from taxisim.runner.results import open_results as open_results
+
+    __version__: str
+
+_MODULES = {
+    "Config": "config.experiment",
+    "ControllerError": "errors",
+    "InputError": "errors",
+    "Notes": "notes",
+    "Results": "runner.results",
+    "RunError": "errors",
+    "check": "runner.api",
+    "load": "config.experiment",
+    "open_results": "runner.results",
+    "run": "runner.api",
+    "summarise": "analysis.ensemble",
+    "sweep": "runner.api",
+}
+
+
+def _look_up(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*_MODULES, "__version__"]
+
+
+if not TYPE_CHECKING:  # Type checkers would take any name for a public one.
+    __getattr__ = _look_up
+    __all__ = list(_MODULES)

@@ -44,14 +44,18 @@ def label(scenario: Scenario, key: str, folder: Path) -> Label:
     """A swept key's value as it stands in a result column: a number, or else text."""
     value: Any = scenario
     for name in key.split("."):
-        if isinstance(value, list | tuple):
-            value = value[int(name)]
-        elif isinstance(value, dict):
-            value = next(item for known, item in value.items() if str(known) == name)
-        else:
-            value = getattr(value, name)
+        value = _member(value, name)
     plain = _plain(value, folder)
     return json.dumps(plain, ensure_ascii=False) if isinstance(plain, list | dict) else plain
+
+
+def _member(value: Any, name: str) -> Any:
+    """None if this scenario has no such key."""
+    if isinstance(value, list | tuple):
+        value = dict(enumerate(value))
+    if isinstance(value, dict):
+        return next((item for known, item in value.items() if str(known) == name), None)
+    return getattr(value, name, None)
 
 
 def _plain(value: Any, folder: Path) -> Any:

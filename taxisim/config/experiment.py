@@ -5,7 +5,7 @@ import functools
 import itertools
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -87,16 +87,25 @@ class Config:
         """The scenario as it is written outside `sweep`."""
         return self._validate({})
 
+    @property
+    def source(self) -> str:
+        """The file's path as it was given, or "config" for a mapping."""
+        return self._source
+
+    def labels(self, scenario: Scenario, keys: Iterable[str]) -> dict[str, Label]:
+        """The values of `keys` as they stand in result columns. The fleet size is left out."""
+        return {key: label(scenario, key, self._folder) for key in keys if key != FLEET_SIZE}
+
     def without_sweep(self) -> "Config":
         return replace(self, _values={k: v for k, v in self._values.items() if k != "sweep"})
 
     @contextmanager
-    def locating_errors(self) -> Iterator[None]:
-        """Add the file and the line to any `SettingError`."""
+    def locating_errors(self, swept: bool = True) -> Iterator[None]:
+        """Add the file and the line to any `SettingError`: its axis's line, if that is `swept`."""
         try:
             yield
         except SettingError as error:
-            raise self._error(tuple(error.key.split(".")), str(error), swept=True) from None
+            raise self._error(tuple(error.key.split(".")), str(error), swept) from None
 
     def _validate(self, swept: dict[str, Any]) -> Scenario:
         values = copy.deepcopy({k: v for k, v in self._values.items() if k != "sweep"})
@@ -114,9 +123,9 @@ class Config:
 
     def _error(self, place: Place, problem: str, swept: bool = False) -> InputError:
         key = ".".join(place)
-        if swept and (axes := [axis for axis in self.axes if _overlap(key, axis)]):
+        if swept and (axes := [axis for axis in self.axes if overlap(key, axis)]):
             return self._error(("sweep", axes[0]), problem)
-        if given := [name for name in self._overridden if _overlap(key, name)]:
+        if given := [name for name in self._overridden if overlap(key, name)]:
             return InputError(f"--set {given[-1]}: {problem}")
         while place and place not in self._lines:
             place = place[:-1]
@@ -199,6 +208,6 @@ def _assign(values: Any, names: list[str], value: Any) -> None:
         values[place] = value
 
 
-def _overlap(key: str, other: str) -> bool:
+def overlap(key: str, other: str) -> bool:
     """Whether the keys are equal, or one lies within the other."""
     return f"{key}.".startswith(f"{other}.") or f"{other}.".startswith(f"{key}.")

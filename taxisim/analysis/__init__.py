@@ -1,0 +1,1 @@
+"""Ensemble statistics, and the estimates of N*."""

@@ -1,0 +1,72 @@
+"""Means over replicates, with 95% confidence intervals from Student's t."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy.special import stdtrit
+
+from taxisim.runner.columns import FLEET_COLUMN, REPLICATE
+
+CONFIDENCE = 0.95
+
+
+class Estimate(NamedTuple):
+    """The bounds are None for one value, and all three for no value."""
+
+    value: float | None
+    low: float | None
+    high: float | None
+
+
+def mean_interval(values: Iterable[float | None]) -> Estimate:
+    """Values that are None or NaN are left out."""
+    if isinstance(values, pa.Array | pa.ChunkedArray):
+        values = values.to_pylist()
+    known = np.array(list(values), dtype=float)
+    known = known[~np.isnan(known)]
+    if len(known) < 2:
+        return Estimate(float(known[0]) if len(known) else None, None, None)
+    mean, half = known.mean(), _half_width(known.std(ddof=1), len(known))
+    return Estimate(float(mean), float(mean - half), float(mean + half))
+
+
+def summarise(runs: pa.Table, axes: Sequence[str]) -> pa.Table:
+    """A row for each scenario: its axes, `fleet_size`, `horizon`, and the count `replicates`.
+
+    Each other numeric column gives three: its mean, `<name>_low` and `<name>_high`. Runs of
+    different horizons are never averaged together. Rows are in the order of `runs`.
+    """
+    keys = [k for k in dict.fromkeys([*axes, FLEET_COLUMN, "horizon"]) if k in runs.column_names]
+    measures = [f for f in runs.schema if f.name not in (*keys, REPLICATE) and _is_number(f.type)]
+    # Arrow reads a dotted name as a path, so columns go by position here.
+    columns = [runs[key] for key in keys] + [runs[field.name] for field in measures]
+    names = [f"c{i}" for i in range(len(columns))]
+    table = pa.table([*columns, np.arange(len(runs))], names=[*names, "row"])
+    statistics = [("mean", None), ("stddev", pc.VarianceOptions(ddof=1)), ("count", None)]
+    wanted = [(name, *statistic) for name in names[len(keys) :] for statistic in statistics]
+    groups = table.group_by(names[: len(keys)], use_threads=False)
+    found = groups.aggregate([*wanted, ("row", "min"), ("row", "count")]).sort_by("row_min")
+
+    fields = [*map(runs.schema.field, keys), pa.field("replicates", pa.int64())]
+    arrays = [*(found[name] for name in names[: len(keys)]), found["row_count"]]
+    for field, name in zip(measures, names[len(keys) :], strict=True):
+        mean, spread, count = (found[f"{name}_{kind}"].to_numpy() for kind, _ in statistics)
+        half = _half_width(spread, count)
+        for ending, values in [("", mean), ("_low", mean - half), ("_high", mean + half)]:
+            fields.append(pa.field(field.name + ending, pa.float64(), metadata=field.metadata))
+            arrays.append(pa.array(values, mask=np.isnan(values)))
+    return pa.Table.from_arrays(arrays, schema=pa.schema(fields))
+
+
+def _half_width(spread: Any, count: Any) -> Any:
+    """NaN for fewer than two values."""
+    counts, position = np.unique(np.maximum(count, 1), return_inverse=True)
+    factor = stdtrit(counts - 1, (1 + CONFIDENCE) / 2) / np.sqrt(counts)
+    return factor[position].reshape(np.shape(count)) * spread
+
+
+def _is_number(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind))

@@ -1,0 +1,32 @@
+"""Means and their confidence intervals, as text."""
+
+import math
+from typing import Any
+
+_SHOWN_DIGITS = 4
+
+
+def number(value: Any, decimals: int | None = None) -> str:
+    if not isinstance(value, float):
+        return "-" if value is None else str(value)
+    if not math.isfinite(value) or (decimals is None and value.is_integer()):
+        return f"{value:,.0f}"
+    return f"{value:,.{_decimals(value) if decimals is None else decimals}f}"
+
+
+def mean_with_interval(row: dict[str, Any], name: str) -> tuple[str, str]:
+    """From a row of `summarise`. Digits go as far as the interval's width gives them meaning."""
+    mean, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
+    if low is None or not 0 < high - low < math.inf:
+        return number(mean), ""
+    decimals = min(_decimals(high - low, 2), _decimals(mean or 1, 6))
+    return number(mean, decimals), f"{number(low, decimals)} to {number(high, decimals)}"
+
+
+def measures(names: list[str]) -> list[str]:
+    """The columns of `summarise` that are means."""
+    return [name for name in names if f"{name}_low" in names and f"{name}_high" in names]
+
+
+def _decimals(value: float, digits: int = _SHOWN_DIGITS) -> int:
+    return max(0, digits - 1 - math.floor(math.log10(abs(value))))

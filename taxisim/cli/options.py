@@ -1,0 +1,82 @@
+"""The options that commands have in common, and the JSON printer."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
+
+import typer
+
+from taxisim.errors import InputError
+from taxisim.json_text import to_json
+
+if TYPE_CHECKING:
+    from taxisim.config.experiment import Config
+
+_reserved: list[TextIO] = []
+
+
+@contextmanager
+def _stdout_for_json_alone() -> Iterator[None]:
+    """Whatever else is printed, by a user's controller for one, goes to standard error."""
+    _reserved.append(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _reserved.pop()
+
+
+def _reserve_stdout(context: typer.Context, wanted: bool) -> bool:
+    if wanted:
+        context.find_root().with_resource(_stdout_for_json_alone())
+    return wanted
+
+
+ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG", help="A YAML config file.")]
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        "--out", metavar="DIR", help="The result folder. [default: results/<config name>]"
+    ),
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Change a config key, as in fleet.size=300. Repeatable."
+    ),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", min=1, metavar="N", help="Cores to use. [default: all]"),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+]
+Overwrite = Annotated[
+    bool,
+    typer.Option("--overwrite", help="Replace the folder's results instead of adding to them."),
+]
+Json = Annotated[
+    bool,
+    typer.Option("--json", help="Print one JSON document, and no text.", callback=_reserve_stdout),
+]
+
+
+def load_config(path: Path, settings: list[str] | None) -> "Config":
+    """The config, with the changes of `--set`."""
+    from taxisim.config.experiment import load, parse_overrides
+
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a YAML config; `taxisim init` writes one.")
+    return load(path, parse_overrides(settings or []))
+
+
+def result_folder(out: Path | None, config: "Config") -> Path:
+    return out or Path("results", config.name)
+
+
+def print_json(document: Any) -> None:
+    print(to_json(document), file=_reserved[-1] if _reserved else sys.stdout, flush=True)

@@ -1,0 +1,58 @@
+"""`taxisim run`."""
+
+from typing import TYPE_CHECKING
+
+import taxisim
+from taxisim.cli import options
+from taxisim.cli.means import mean_with_interval, measures, number
+from taxisim.cli.terminal import say, say_table
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+def run(
+    config: options.ConfigFile,
+    out: options.Out = None,
+    settings: options.Set = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
+) -> None:
+    """Run one scenario, and print means with confidence intervals.
+
+    The config's `sweep` is ignored. Runs that are in the result folder already are reused.
+    """
+    loaded = options.load_config(config, settings)
+    folder = options.result_folder(out, loaded)
+    results = taxisim.run(loaded, out=folder, jobs=jobs, scheduler=scheduler, overwrite=overwrite)
+    summary = taxisim.summarise(results.runs, [])
+    swept = {name + ending for name in results.axes for ending in ("", "_low", "_high")}
+    summary = summary.select([n for n in summary.column_names if n not in swept - {"horizon"}])
+    if json:
+        options.print_json(summary.to_pylist()[0] | {"folder": folder})
+    else:
+        _print_means(summary)
+        say(f"\nResults: {folder}")
+
+
+def _print_means(summary: "pa.Table") -> None:
+    from taxisim.runner.columns import unit_of
+
+    row = summary.to_pylist()[0]
+    fleet = f" with {row['fleet_size']:,} taxis" if row.get("fleet_size") else ""
+    horizon = f" of {number(row['horizon'])} s" if row.get("horizon") else ""
+    runs = f"{row['replicates']:,} run{'s' if row['replicates'] > 1 else ''}{horizon}{fleet}"
+    if row.get("mean_wait") is not None:
+        mean, interval = mean_with_interval(row, "mean_wait")
+        interval = f" (95% interval {interval})" if interval else ""
+        say(f"Mean wait: {mean} s{interval}, over {runs}.\n")
+    else:
+        say(f"Means over {runs}.\n")
+    lines = [
+        (name, *mean_with_interval(row, name), unit_of(summary.schema.field(name)) or "")
+        for name in measures(summary.column_names)
+        if row[name] is not None
+    ]
+    say_table(("", "mean", "95% interval", "unit"), lines)

@@ -1,0 +1,66 @@
+"""`taxisim sweep`."""
+
+from typing import TYPE_CHECKING, Any
+
+import taxisim
+from taxisim.cli import options
+from taxisim.cli.means import mean_with_interval, measures
+from taxisim.cli.terminal import say, say_table
+from taxisim.feedback import log
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_HEADLINES = ("mean_wait", "mean_trip", "waiting")
+_MOST_LINES = 200
+
+
+def sweep(
+    config: options.ConfigFile,
+    out: options.Out = None,
+    settings: options.Set = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    overwrite: options.Overwrite = False,
+    json: options.Json = False,
+) -> None:
+    """Run every point of the config's sweep, in parallel.
+
+    Runs are stored as they finish. The same command resumes after an interruption, and a wider
+    sweep or more replicates runs only what is new.
+    """
+    loaded = options.load_config(config, settings)
+    folder = options.result_folder(out, loaded)
+    if not loaded.axes:
+        log.info("The config has no `sweep` section, so it has one point.")
+    results = taxisim.sweep(loaded, out=folder, jobs=jobs, scheduler=scheduler, overwrite=overwrite)
+    summary, count = taxisim.summarise(results.runs, results.axes), len(results.runs)
+    if json:
+        options.print_json({"points": summary.to_pylist(), "runs": count, "folder": folder})
+    else:
+        _print_points(summary, results.axes)
+        say(f"\nResults of {count:,} run{'s' if count > 1 else ''}: {folder}")
+
+
+def _print_points(summary: "pa.Table", axes: list[str]) -> None:
+    from taxisim.runner.columns import as_text, unit_of
+
+    def title(name: str) -> str:
+        unit = unit_of(summary.schema.field(name))
+        return f"{name} ({unit})" if unit else name
+
+    def cell(row: dict[str, Any], name: str) -> str:
+        mean, interval = mean_with_interval(row, name)
+        return f"{mean} ({interval})" if interval else mean
+
+    keys = axes if summary["fleet_size"].null_count else [*axes, "fleet_size"]
+    means = measures(summary.column_names)
+    shown = [name for name in _HEADLINES if name in means] or means[: len(_HEADLINES)]
+    lines = [
+        [*(as_text(row[key]) or "-" for key in keys), *(cell(row, name) for name in shown)]
+        for row in summary.slice(0, _MOST_LINES).to_pylist()
+    ]
+    say("Means over the replicates, with 95% intervals:\n")
+    say_table([*keys, *map(title, shown)], lines)
+    if len(summary) > _MOST_LINES:
+        say(f"... and {len(summary) - _MOST_LINES:,} more points. --json prints them all.")

@@ -1,0 +1,48 @@
+"""What the runner is asked for, and what it answers."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from taxisim.config.experiment import Point
+
+Row = dict[str, Any]
+
+RUNS = "runs"
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run to do. Its row goes into `table`."""
+
+    point: Point
+    replicate: int
+    table: str = RUNS
+
+
+@dataclass(frozen=True)
+class Record:
+    """One finished run."""
+
+    row: Row
+    """Its row of the job's table."""
+    _read: Callable[[str], pa.Table] = field(repr=False, compare=False)
+
+    def table(self, name: str) -> pa.Table:
+        """Its rows of another table, without `run_id`. Empty if it has none."""
+        return self._read(name)
+
+    @property
+    def series(self) -> pa.Table:
+        return self.table("series")
+
+
+def replicates_of(points: Iterable[Point]) -> list[Job]:
+    return [Job(point, i) for point in points for i in range(point.scenario.replicates)]
+
+
+def detail_name(table: str, name: str) -> str:
+    """Where the table `name` of a run is stored: "series", or "probes_series" for a probe."""
+    return name if table == RUNS else f"{table}_{name}"

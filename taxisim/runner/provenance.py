@@ -1,0 +1,87 @@
+"""What the manifest tells of how its results came about, and of the runs that failed."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from taxisim.config.experiment import Config, Point
+from taxisim.errors import InputError, RunError, SettingError
+from taxisim.model import model_of
+from taxisim.notes import Notes
+from taxisim.runner.cases import Cases
+from taxisim.runner.columns import RUN_ID
+from taxisim.runner.jobs import Row
+from taxisim.runner.manifest import package_versions
+from taxisim.runner.work import Failure
+
+_MOST_FAILURES_LISTED = 20
+
+
+def provenance(config: Config, command: str, points: list[Point], cases: Cases) -> dict[str, Any]:
+    scenario = cases.of(points[0].scenario).scenario
+    resolved = scenario.model_dump(warnings=False)
+    if config.axes and command != "run":
+        resolved["sweep"] = config.axes
+    return {
+        "name": config.name,
+        "command": command,
+        "config": resolved,
+        "versions": package_versions() | {"engine": model_of(scenario).ENGINE_VERSION},
+        "inputs": {str(path): hashed for path, hashed in cases.hashes.items()},
+        "notes": dataclasses.asdict(notes_of(points, cases)),
+        "failures": [],
+    }
+
+
+def notes_of(points: list[Point], cases: Cases) -> Notes:
+    """The notes of all the points' inputs. The facts are those of the first.
+
+    Where there are several inputs, the fact `inputs` lists each one's, with a point that uses it.
+    """
+    firsts: dict[Any, Point] = {}
+    for point in points:
+        firsts.setdefault(cases.of(point.scenario).group, point)
+    each = [cases.describe(cases.of(point.scenario)) for point in firsts.values()]
+    facts = dict(each[0].facts)
+    if len(each) > 1:
+        pairs = zip(firsts.values(), each, strict=True)
+        facts["inputs"] = [point.labels | notes.facts for point, notes in pairs]
+    return Notes(
+        facts,
+        list(dict.fromkeys(line for notes in each for line in notes.summary)),
+        list(dict.fromkeys(line for notes in each for line in notes.details)),
+        list(dict.fromkeys(line for notes in each for line in notes.warnings)),
+    )
+
+
+def failure_entries(failures: list[tuple[Row, Failure]]) -> list[Row]:
+    return [
+        head | {"error": failure.message, "traceback": failure.trace}
+        for head, failure in failures[:_MOST_FAILURES_LISTED]
+    ]
+
+
+def failure_error(
+    failures: list[tuple[Row, Failure]], tried: int, folder: Path | None
+) -> Exception:
+    """Bad input if that is what every failure was."""
+    head, first = next((pair for pair in failures if not pair[1].is_bad_input), failures[0])
+    if len(failures) == tried and isinstance(first.error, SettingError):
+        return first.error
+    place = ", ".join(f"{k} {v}" for k, v in head.items() if k != RUN_ID and v is not None)
+    message = (
+        f"{len(failures):,} of {tried:,} runs failed. At {place}: {first.message.rstrip('.')}."
+    )
+    if folder:
+        message += (
+            f" The tracebacks are in {folder / 'manifest.json'}. Finished runs are kept, and the "
+            "same command tries the others again."
+        )
+    kind: type[Exception] = InputError if first.is_bad_input else RunError
+    if isinstance(first.error, InputError) and not isinstance(first.error, SettingError):
+        kind = type(first.error)
+    error = kind(message)
+    error.__cause__ = first.error
+    if first.error is None and first.trace:
+        error.add_note(first.trace)
+    return error

@@ -1,0 +1,231 @@
+"""The runner: it does the jobs that are not in the result folder yet, and stores them there."""
+
+import functools
+import logging
+import numbers
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from taxisim.config.axes import FLEET_SIZE
+from taxisim.config.base import Scenario
+from taxisim.config.experiment import Config, Point
+from taxisim.errors import InputError, RunError, SettingError
+from taxisim.feedback import log, progress
+from taxisim.model import Inputs, Outcome, model_of
+from taxisim.runner.cases import Announcer, Case, Cases, by_network
+from taxisim.runner.claim import Claim
+from taxisim.runner.columns import FLEET_COLUMN, REPLICATE, RUN_ID, WARNINGS
+from taxisim.runner.identity import run_id
+from taxisim.runner.jobs import Job, Record, Row, detail_name
+from taxisim.runner.provenance import failure_entries, failure_error, provenance
+from taxisim.runner.results import Results
+from taxisim.runner.store import Store
+from taxisim.runner.threads import Threads
+from taxisim.runner.work import Failure, Task, Workers
+
+_MOST_WARNINGS_LISTED = 100
+
+
+class Runner:
+    """Made by `open_runner`."""
+
+    def __init__(
+        self,
+        config: Config,
+        command: str,
+        points: list[Point],
+        cases: Cases,
+        claim: Claim,
+        workers: Workers,
+        held: ExitStack,
+    ) -> None:
+        self.points = points
+        """What the command is about: the sweep's points, or for `run` the one scenario."""
+        self.reused = 0
+        """How many jobs so far were answered with a stored run."""
+        self._about = functools.partial(provenance, config, command, points, cases)
+        self._command = command
+        self._cases = cases
+        self._claim = claim
+        self._workers = workers
+        self._held = held
+        self._opened: Store | None = None
+        self._summaries = Announcer(logging.INFO)
+        self._warnings = Announcer(logging.WARNING)
+
+    def inputs(self, scenario: Scenario) -> tuple[Inputs, Scenario]:
+        """The scenario's files, read and checked, and the scenario settled."""
+        case = self._described(self._cases.of(scenario))
+        return case.inputs, case.scenario
+
+    def run(self, jobs: Sequence[Job], task: str = "Running") -> list[Record]:
+        """A record for each job, in their order. If runs fail, it raises after doing the rest."""
+        cases = [self._cases.of(job.point.scenario) for job in jobs]
+        ordered = [self._described(case) for case in by_network(dict.fromkeys(cases))]
+        if ordered and self._opened is None and not self._claim.continues:
+            self._workers.prepare(ordered[0])
+        store = self._store
+        heads = [self._head(job, case) for job, case in zip(jobs, cases, strict=True)]
+        keys = [store.contents.key(head) for head in heads]
+        missing: dict[Any, tuple[Task, str, Row]] = {}
+        for job, case, head, key in zip(jobs, cases, heads, keys, strict=True):
+            if key not in store.contents.rows(job.table):
+                missing[job.table, key] = Task(case, job.replicate), job.table, head
+        if missing:
+            rank = {case: position for position, case in enumerate(ordered)}
+            self._carry_out(sorted(missing.values(), key=lambda new: rank[new[0].case]), task)
+        self.reused += len(jobs) - len(missing)
+        return [self._record(job.table, key) for job, key in zip(jobs, keys, strict=True)]
+
+    def put(self, name: str, table: pa.Table) -> None:
+        """Store a table that was worked out from this runner's records."""
+        self._store.put(name, table, of_all_runs=False)
+
+    def results(self, only: Sequence[Record] | None = None) -> Results:
+        """All that the folder holds, or `only` these runs with their other tables."""
+        store = self._store
+        store.note_finished(self._command)
+        store.flush()
+        rows = None if only is None else [record.row for record in only]
+        return Results(store.folder, store.contents, rows)
+
+    def close(self, error: BaseException | None) -> None:
+        """After Ctrl-C, tables that would take long to write are left to the next command."""
+        store = self._opened
+        if store is None:
+            return
+        if error is None:
+            store.note_finished(self._command)
+            store.flush()
+        elif isinstance(error, Exception) or store.flushes_in_a_moment:
+            with suppress(RunError, InputError):  # The journal stays, and `error` says more.
+                store.flush()
+
+    @property
+    def _store(self) -> Store:
+        if self._opened is None:
+            self._opened = self._claim.begin(self._held, self._about())
+        return self._opened
+
+    def _described(self, case: Case) -> Case:
+        notes = self._cases.describe(case)
+        self._summaries.say(notes.summary)
+        self._warnings.say(notes.warnings)
+        return case
+
+    def _head(self, job: Job, case: Case) -> Row:
+        """The columns that say which run it is."""
+        head = {
+            RUN_ID: run_id(case.key, job.replicate),
+            REPLICATE: int(job.replicate),
+            FLEET_COLUMN: _number(case.scenario.fleet.size),
+        }
+        return head | self._claim.labels | job.point.labels
+
+    def _carry_out(self, new: list[tuple[Task, str, Row]], title: str) -> None:
+        store, places = self._store, {task: (table, head) for task, table, head in new}
+        failures: list[tuple[Row, Failure]] = []
+
+        def finish(task: Task, result: Outcome | Failure) -> None:
+            table, head = places[task]
+            if isinstance(result, Failure):
+                failures.append((head, result))
+                return
+            row = head | {k: _number(v) for k, v in result.summary.items() if k not in head}
+            store.add(table, row | {WARNINGS: "\n".join(result.warnings) or None}, result.tables)
+
+        self._workers.prepare(new[0][0].case)
+        store.note_unfinished(self._command)
+        with progress(title, len(new)) as advance:
+            self._workers.run(list(places), finish, advance)
+        if failures:
+            store.manifest["failures"] = failure_entries(failures)
+            raise failure_error(failures, len(new), store.folder)
+
+    def _record(self, table: str, key: Any) -> Record:
+        store = self._store
+        row = store.contents.rows(table)[key]
+        if row.get(WARNINGS):
+            lines = row[WARNINGS].split("\n")
+            self._warnings.say(lines)
+            listed = {*store.manifest.get("warnings", ()), *lines}
+            store.manifest["warnings"] = sorted(listed)[:_MOST_WARNINGS_LISTED]
+        return Record(dict(row), functools.partial(_read_detail, store, table, row[RUN_ID]))
+
+
+def _read_detail(store: Store, table: str, run: str, name: str) -> pa.Table:
+    return store.contents.detail(detail_name(table, name)).of_run(run)
+
+
+def _number(value: Any) -> Any:
+    """NumPy's numbers as Python's, and NaN as None."""
+    if value is None or type(value) in (int, bool, str):
+        return value
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    return float(value) if value == value else None
+
+
+@contextmanager
+def open_runner(
+    config: Config,
+    command: str,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    controller: Any = None,
+    overwrite: bool = False,
+) -> Iterator[Runner]:
+    """Check every input of `config`, then yield a runner. With `out` None it stores nothing.
+
+    `command` is "run", "sweep", or the name of a search, which chooses its own fleet sizes.
+    """
+    if jobs is not None and (type(jobs) is not int or jobs < 1):
+        raise InputError(f"jobs should be a whole number, 1 or more (given: {jobs!r}).")
+    is_single = command == "run"
+    with config.locating_errors(swept=not is_single), ExitStack() as held:
+        points = config.points
+        if is_single:
+            points = [Point(config.scenario, config.labels(config.scenario, config.axes))]
+        if command in ("run", "sweep"):
+            _require_fleet_size(config, points)
+        cases = Cases(controller)
+        loaded = [cases.of(point.scenario) for point in points]
+        claim = Claim(None if out is None else Path(out), config, points, command, cases, overwrite)
+        claim.check()
+        workers = _workers(held, jobs, scheduler)
+        runner = Runner(config, command, points, cases, claim, workers, held)
+        for case in by_network(loaded):
+            runner.inputs(case.written)
+        try:
+            yield runner
+        except BaseException as error:
+            runner.close(error)
+            raise
+        runner.close(None)
+        if runner.reused and out is not None and command in ("run", "sweep"):
+            log.info("%s of the runs were in %s already.", f"{runner.reused:,}", out)
+
+
+def _workers(held: ExitStack, jobs: int | None, scheduler: str | None) -> Workers:
+    if scheduler is None:
+        return Threads(jobs)
+    from taxisim.runner.cluster import connect
+
+    return held.enter_context(connect(scheduler))
+
+
+def _require_fleet_size(config: Config, points: list[Point]) -> None:
+    has_fleet = getattr(model_of(points[0].scenario), "HAS_FLEET_SIZE", True)
+    if has_fleet and any(point.scenario.fleet.size is None for point in points):
+        other = "`taxisim sweep` runs the sizes under sweep"
+        if FLEET_SIZE not in config.axes:
+            other = "`taxisim find-nstar` searches for it"
+        problem = f"the number of taxis is required, as in fleet: {{size: 100}}. Or {other}."
+        raise SettingError(FLEET_SIZE, problem)
