@@ -1,0 +1,1 @@
+"""Ramezani and Nourinejad's model: taxis and cars in congested regions, with predictive dispatch."""

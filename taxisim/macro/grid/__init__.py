@@ -1,0 +1,1 @@
+"""The compiled street grid on which meeting rates are measured."""

@@ -1,0 +1,116 @@
+"""One fleet under steady demand: does its passenger queue stay bounded?"""
+
+import enum
+import itertools
+import math
+
+import numpy as np
+
+from taxisim.arrays import Floats
+from taxisim.config.macro import MacroScenario, Noise
+from taxisim.feedback import log
+from taxisim.macro.city import City
+from taxisim.macro.dynamics import Dynamics, State
+from taxisim.macro.physics import HOUR
+from taxisim.macro.plant import moments
+from taxisim.macro.steady import SteadyState, requests_by_region, shortfall
+from taxisim.macro.strategies import open_dispatcher
+from taxisim.streams import stream
+
+_BACKLOG_SECONDS = 24 * HOUR
+_LONGEST_STEP = 20.0
+"""Steady states hardly depend on the step, so it can be long."""
+_NO_GROWTH = 1e-3
+"""Of a region's requests."""
+_NO_FILLING = 1e-3
+"""Of a region's jam accumulation, in a period."""
+_SAME_GROWTH = 0.97
+
+
+class Verdict(enum.Enum):
+    BOUNDED = "stays bounded"
+    GROWS = "grows"
+    UNDECIDED = "is undecided"
+
+
+class Prober:
+    """Runs the strategy, without noise, in periods of about an hour until the queue is clear-cut."""
+
+    def __init__(self, city: City, scenario: MacroScenario, steady: SteadyState) -> None:
+        control = scenario.control
+        parts = math.ceil(control.step / min(_LONGEST_STEP, city.physics.longest_step))
+        self._period = parts * math.ceil(HOUR / control.step)
+        self._city, self._steady = city, steady
+        self._dynamics = Dynamics(city.layout, city.physics)
+        self._scenario = scenario.changed(
+            {
+                "horizon": scenario.steady.limit,
+                "time_step": control.step / parts,
+                "control.noise": Noise(),
+            }
+        )
+        self._verdicts: dict[tuple[int, bool], Verdict] = {}
+        self.failed_solves = 0
+
+    @property
+    def largest_fleet(self) -> int:
+        """The most taxis that fit into the city at the start of a run."""
+        room = self._city.physics.jam - self._dynamics.accumulation(self._steady.cars)
+        shares = self._city.taxi_shares
+        if len(self._city.layout.dispatches.source):
+            shares = self._steady.most_taxis / self._steady.most_taxis.sum()
+        return int((room[shares > 0] / shares[shares > 0]).min() * 0.99)
+
+    def verdict(self, fleet: int, backlog: bool) -> Verdict:
+        """With a backlog, the regions that lose taxis start with a day's requests waiting."""
+        if (fleet, backlog) not in self._verdicts:
+            self._verdicts[fleet, backlog] = verdict = self._watch(self._start(fleet, backlog))
+            log.info("With %s taxis the queue %s.", f"{fleet:,}", verdict.value)
+        return self._verdicts[fleet, backlog]
+
+    def _start(self, fleet: int, backlog: bool) -> State:
+        city, net = self._city, shortfall(self._city)
+        starved = (net > 0) | (not net.any())
+        seconds = backlog * _BACKLOG_SECONDS * starved[city.passengers.origin]
+        return State(
+            vehicles=city.with_taxis(self._steady.cars, self._spread(fleet)),
+            waiting=seconds * city.passengers.rates[0],
+            held=np.zeros(len(city.cars.origin)),
+        )
+
+    def _spread(self, fleet: int) -> Floats:
+        """Without dispatch, where taxis start matters for good, so it is the config's."""
+        if not len(self._city.layout.dispatches.source):
+            return fleet * self._city.taxi_shares
+        busy, most = self._steady.taxis, self._steady.most_taxis
+        if fleet <= busy.sum() or fleet >= most.sum():
+            nearest = busy if fleet <= busy.sum() else most
+            return np.asarray(fleet * nearest / nearest.sum())
+        return np.asarray(busy + (most - busy) * (fleet - busy.sum()) / (most - busy).sum())
+
+    def _watch(self, start: State) -> Verdict:
+        city, scenario, rng = self._city, self._scenario, stream(0, 0, "unused")
+        states, verdict = [start], Verdict.UNDECIDED
+        with open_dispatcher(city, scenario.control, math.inf, rng, lambda: None) as dispatcher:
+            run = moments(city, scenario, start, dispatcher, rng)
+            for moment in itertools.islice(run, self._period - 1, None, self._period):
+                states.append(moment.state)
+                if len(states) > 3 and (verdict := self._judge(states)) != Verdict.UNDECIDED:
+                    break
+        self.failed_solves += dispatcher.failed_solves
+        return verdict
+
+    def _judge(self, states: list[State]) -> Verdict:
+        """Bounded: no queue grows and no region fills. Grows: the total does, without slowing."""
+        city, dynamics = self._city, self._dynamics
+        earlier, growth = np.diff([dynamics.waiting(s.waiting) for s in states[-3:]], axis=0)
+        before, now = (dynamics.accumulation(state.vehicles) for state in states[-2:])
+        slight = _NO_GROWTH * requests_by_region(city) * self._period * self._scenario.time_step
+        filling = (now - before > _NO_FILLING * city.physics.jam).any()
+        emptying = (before - now > _NO_FILLING * city.physics.jam).any()
+        if (growth <= slight).all():
+            worsening = (growth - earlier > slight) & (growth < -slight) & (earlier < -slight)
+            ample = growth + 3 * (growth - earlier) < 0
+            return Verdict.UNDECIDED if filling or (worsening & ~ample).any() else Verdict.BOUNDED
+        steadily = growth.sum() >= _SAME_GROWTH * earlier.sum() > 0
+        return Verdict.GROWS if steadily and not emptying else Verdict.UNDECIDED
