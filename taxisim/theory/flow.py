@@ -1,11 +1,10 @@
 """The cheapest way to move vacant taxis from where there are too many to where there are few."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
-from scipy.optimize import linprog
+from numpy.typing import ArrayLike
 
-from taxisim.arrays import Floats
+from taxisim.arrays import Floats, Int64s
+from taxisim.theory.kernel.simplex import least_cost_flow
 
 
 def cheapest_flow(supply: ArrayLike, cost: ArrayLike) -> Floats:
@@ -18,25 +17,24 @@ def cheapest_flow(supply: ArrayLike, cost: ArrayLike) -> Floats:
     tail, head = np.repeat(sources, len(sinks)), np.tile(sinks, len(sources))
     flow = np.zeros((len(net), len(net)))
     flow[tail, head] = edge_flow(net, tail, head, prices[tail, head])
-    return np.rint(flow) if np.array_equal(net, np.rint(net)) else flow
-
-
-def edge_flow(
-    supply: Floats, tail: NDArray[np.integer], head: NDArray[np.integer], cost: ArrayLike
-) -> Floats:
-    """The flow on each edge that carries `supply` at the least cost. Edges have no limits."""
-    if not ((supply > 0).any() and (supply < 0).any()):
-        return np.zeros(len(tail))
-    scale = np.abs(supply[supply != 0]).mean()
-    edges = np.arange(len(tail))
-    places = (np.concatenate([tail, head]), np.tile(edges, 2))
-    balance = sparse.csr_array(
-        (np.repeat([1.0, -1.0], len(tail)), places), (len(supply), len(tail))
-    )
-    # One balance follows from the others. Leaving it out absorbs the rounding in their sum.
-    kept = np.arange(len(supply)) != np.argmax(np.abs(supply))
-    solution = linprog(cost, A_eq=balance[kept], b_eq=supply[kept] / scale, method="highs-ds")
-    if not solution.success:
-        raise RuntimeError(f"no cheapest flow was found: {solution.message}")
-    flow: Floats = np.maximum(solution.x, 0) * scale
     return flow
+
+
+def edge_flow(supply: Floats, tail: ArrayLike, head: ArrayLike, cost: ArrayLike) -> Floats:
+    """The flow on each edge that carries `supply` at the least cost. Edges have no limits."""
+    prices = np.asarray(cost, float)
+    if not ((supply > 0).any() and (supply < 0).any()):
+        return np.zeros(len(prices))
+    # The solver is exact in whole numbers. Powers of two scale up to those without rounding.
+    unit = 2.0 ** (np.frexp(np.abs(supply).sum())[1] - 52)
+    whole = _in_units(supply, unit)
+    whole[np.argmax(whole * np.sign(whole.sum()))] -= whole.sum()
+    price_unit = 2.0 ** (np.frexp(prices.max() * len(supply))[1] - 56)
+    ends = np.array(tail, np.int64), np.array(head, np.int64)
+    flow: Floats = least_cost_flow(whole, *ends, _in_units(prices, price_unit)) * unit
+    return flow
+
+
+def _in_units(values: Floats, unit: float) -> Int64s:
+    whole: Int64s = np.rint(values / unit).astype(np.int64)
+    return whole
