@@ -1,10 +1,13 @@
 """The `network` section."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
 
 from taxisim.config.base import KeyProblem, Section
+from taxisim.config.companions import companions, main_file
+from taxisim.config.measures import LengthUnit, Speed, SpeedUnit, TimeUnit
+from taxisim.config.tables import Columns, TableKeys
 from taxisim.config.units import (
     DailyFactors,
     InputPath,
@@ -14,12 +17,55 @@ from taxisim.config.units import (
     Whole,
 )
 
+Format = Literal["auto", "table", "gmns", "tntp", "graphml", "osm", "sumo", "cargo"]
+
+_FORMAT_OF = {"csv": "table", "parquet": "table", "fleetpy": "table", "pbf": "osm"}
+_MOTORWAYS = ("motorway", "motorway_link", "freeway")
+
+
+def _format_name(name: Any) -> str:
+    return _FORMAT_OF.get(str(name).lower(), str(name).lower())
+
+
+def _crs_text(crs: Any) -> Any:
+    return f"EPSG:{crs}" if str(crs).isdecimal() else crs
+
+
+def _as_list(names: Any) -> Any:
+    return [names] if isinstance(names, str) else names
+
+
+def _road_classes(classes: Any) -> Any:
+    if isinstance(classes, bool):
+        return _MOTORWAYS if classes else ()
+    listed = classes if isinstance(classes, list | tuple) else [classes]
+    return [str(name).lower() for name in listed]
+
 
 class _Roads(Section):
     time_factors: DailyFactors | None = None
     """Multiplies every travel time, by time of day: `{"00:00": 1, "07:00": 1.5, "10:00": 1}`."""
     routing: Literal["auto", "table", "hierarchy"] = "auto"
     """How shortest paths are looked up. All choices give identical runs."""
+    costs: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
+    """Edge columns to add up over all driving, such as `length`, `toll` or `fuel`."""
+    route_by: dict[str, NonNegative] | None = None
+    """Drive the route with the least weighted sum, such as `{time: 1, toll: 30}`, instead of the
+    fastest. `time` is in seconds and `length` in metres. The costs named here are added up too."""
+
+    @property
+    def tallied(self) -> tuple[str, ...]:
+        """The costs that `costs` and `route_by` name. Time is always added up, and is not one."""
+        names = dict.fromkeys([*self.costs, *(self.route_by or ())])
+        return tuple(name for name in names if name != "time")
+
+    @model_validator(mode="after")
+    def _factors_count(self) -> Self:
+        if self.time_factors and min(self.time_factors.values()) <= 0:
+            raise KeyProblem("time_factors", "should all be above 0")
+        if self.route_by is not None and not any(self.route_by.values()):
+            raise KeyProblem("route_by", "should give some cost a weight above 0")
+        return self
 
 
 class LatticeConfig(_Roads):
@@ -32,6 +78,8 @@ class LatticeConfig(_Roads):
     """Each street takes a whole number of seconds from this range, both ends included."""
     seed: Seed = 0
     """Decides the travel times."""
+    spacing: Positive | None = None
+    """The length of every street, in metres. With it, the distance driven is added up."""
 
     @model_validator(mode="after")
     def _range_ascends(self) -> Self:
@@ -39,24 +87,82 @@ class LatticeConfig(_Roads):
             raise KeyProblem("travel_time", "should be [shortest, longest]")
         return self
 
+    @model_validator(mode="after")
+    def _costs_exist(self) -> Self:
+        for name in self.tallied:
+            if name != "length" or self.spacing is None:
+                key = "costs" if name in self.costs else "route_by"
+                problem = f'names "{name}", but a lattice has only time and, with spacing, length'
+                raise KeyProblem(key, problem)
+        return self
 
-class NetworkFileConfig(_Roads):
+
+class NetworkFileConfig(_Roads, TableKeys):
     """A road network from a file."""
 
     kind: Literal["file"]
     path: InputPath
-    """The edge table or network file."""
+    """The edge table or network file, or a folder in GMNS, FleetPy or TNTP layout."""
+    format: Annotated[Format, BeforeValidator(_format_name)] = "auto"
+    """The format of `path`, if it is not to be detected."""
     nodes: InputPath | None = None
-    """A table of node coordinates, for formats that keep them apart."""
-    hourly: bool = False
-    """Take travel times from the 24 hourly columns of the edge table."""
-    costs: tuple[str, ...] = ()
-    """Edge columns to add up over all driving, such as `length`, `toll` or `fuel`."""
-    route_by: dict[str, NonNegative] | None = None
-    """Drive the route with the least weighted sum, such as `{time: 1, toll: 30}`, instead of the
-    fastest."""
+    """The nodes and their coordinates, for formats that keep them apart. GMNS, FleetPy, TNTP and
+    Cargo node files are found beside `path`; `null` turns that off."""
+    node_columns: Columns | None = None
+    """As `columns`, for the table `nodes`."""
+    metadata: InputPath | None = None
+    """GMNS's `config.csv` or FleetPy's `crs.info`. It is found beside `path`."""
+    crs: Annotated[str, BeforeValidator(_crs_text)] | None = None
+    """The coordinate system of x and y, such as `EPSG:32632`, or `plane` for none."""
+    time_unit: TimeUnit | None = None
+    """The unit of the file's travel times. Unless the file says: `s`, or `min` in TNTP and GMNS."""
+    length_unit: LengthUnit | None = None
+    """The unit of the file's lengths. Unless the file says: the one that fits the coordinates."""
+    speed_unit: SpeedUnit | None = None
+    """The unit of the file's speeds. Unless the file says: `km/h`, or `mph` with feet or miles."""
+    speed: Speed | None = None
+    """One speed for all edges, such as `30 km/h`, in place of the file's times and speeds."""
+    default_speeds: dict[str, Speed] = Field(default_factory=dict)
+    """Speeds by road class for edges that have neither a time nor a speed, such as
+    `{residential: 20 mph, other: 25 mph}`. `other` stands for every class that is not named."""
+    two_way: bool | None = None
+    """Whether every edge can also be driven backwards. By default the file decides."""
+    drivable_only: bool = True
+    """Leave out footways, bus lanes, private roads and others that are closed to taxis."""
+    junction_time: bool = False
+    """In SUMO networks, add the way across the junction at its end to each edge."""
+    hourly: bool | None = None
+    """Take travel times from the 24 hourly columns of the edge table. By default they are used
+    if there is no single column of times."""
+    times: InputPath | None = None
+    """A separate table of hourly travel times. A row is an edge's id and its 24 times."""
+    hour: Annotated[Whole, Field(ge=0, le=23)] | None = None
+    """Use the hourly travel times of this one hour all day."""
     max_spacing: Positive | None = None
     """Split edges longer than this many metres, so that riders can board along them."""
+    motorways: Annotated[tuple[str, ...], BeforeValidator(_road_classes)] = ()
+    """Road classes on which nobody boards, and which are not split. `true` stands for
+    `[motorway, motorway_link, freeway]`."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_companions(cls, values: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        config = validate(values)
+        if not (path := main_file(config.path) if config.path.is_dir() else config.path):
+            raise KeyProblem("path", "is a folder, with no one link.csv, edges.csv or *_net.tntp")
+        found = {k: v for k, v in companions(path).items() if k not in config.model_fields_set}
+        return config.model_copy(update={"path": path, **found})
+
+    @model_validator(mode="after")
+    def _one_source_of_times(self) -> Self:
+        for key in ("hourly", "times", "hour"):
+            if self.speed and getattr(self, key) is not None and getattr(self, key) is not False:
+                raise KeyProblem("speed", f"replaces all travel times, so it cannot go with {key}")
+        if self.hourly is False and self.times and self.hour is None:
+            raise KeyProblem("hourly", "cannot be false with times, unless hour picks one of them")
+        if self.node_columns and not (self.nodes or self.path.is_dir() or companions(self.path)):
+            raise KeyProblem("node_columns", "describes the table network.nodes, which is not set")
+        return self
 
 
 NetworkConfig = Annotated[LatticeConfig | NetworkFileConfig, Field(discriminator="kind")]

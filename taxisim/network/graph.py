@@ -78,9 +78,14 @@ class Network:
         after = int(np.searchsorted(self.period_starts, time_of_day, side="right"))
         return (after - 1) % len(self.period_starts)
 
+    def steps(self, time_step: float, period: int = 0) -> Floats:
+        """The whole number of steps that each edge takes in one period."""
+        steps: Floats = np.maximum(1, np.rint(self.seconds[period] / time_step))
+        return steps
+
     def graph(self, time_step: float, period: int = 0) -> Graph:
         """The network in whole steps, with the travel times of one period."""
-        steps = np.maximum(1, np.rint(self.seconds[period] / time_step))
+        steps = self.steps(time_step, period)
         if steps.max() > MAX_EDGE_STEPS:
             problem = f"makes an edge longer than the limit of {MAX_EDGE_STEPS:,} steps"
             raise SettingError("time_step", problem)

@@ -5,6 +5,7 @@ import pyarrow as pa
 
 from taxisim.config.network import LatticeConfig
 from taxisim.network.graph import Network
+from taxisim.notes import Notes
 
 
 def lattice(config: LatticeConfig) -> Network:
@@ -27,4 +28,7 @@ def lattice(config: LatticeConfig) -> Network:
         through=everywhere,
         boardable=everywhere,
         xy=np.column_stack([nodes % side, nodes // side]).astype(float),
+        costs={"length": np.full(len(tail), config.spacing)} if config.spacing else {},
+        route_by=config.route_by,
+        notes=Notes(summary=[f"Network: a {side} x {side} lattice, with {len(tail):,} edges."]),
     )

@@ -1,0 +1,237 @@
+"""The roads of a file, measured, cleaned and split, as a `Network`."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from taxisim.arrays import Bools, Floats, Int32s, Int64s
+from taxisim.config.network import NetworkFileConfig
+from taxisim.errors import InputError, SettingError
+from taxisim.network.cleaning import best_of_parallel, connected_part
+from taxisim.network.coordinates import Positions, locate
+from taxisim.network.edges import Edges
+from taxisim.network.graph import Network
+from taxisim.network.lengths import edge_lengths
+from taxisim.network.splitting import cut_positions, new_ids, split
+from taxisim.network.summary import speed_notes
+from taxisim.network.travel_times import travel_times
+from taxisim.notes import Notes
+from taxisim.readers.roads import Roads
+
+_TOLERATED_LOSS = 0.1
+_REASONS = {
+    "closed": "closed to cars",
+    "loops": "loops",
+    "parallel": "parallel to a better edge",
+    "unused": "on no drivable edge",
+    "disconnected": "outside the largest strongly connected part",
+}
+_ONE_WAY_HINT = "If each edge stands for both directions, set network.two_way."
+
+
+def from_roads(roads: Roads, config: NetworkFileConfig) -> Network:
+    """Nodes are in the order of their ids, so the order of a file's rows changes no result."""
+    notes = roads.notes
+    positions = locate(roads.nodes, config.crs, notes)
+    through = _true_unless(roads.nodes.through, len(roads.nodes.ids))
+    edges, kept = _cleaned(roads, _measured(roads, positions, config, notes), through, config)
+    notes += speed_notes(roads.path.name, edges)
+    ids, through = roads.nodes.ids.take(kept), through[kept]
+    boardable = _boardable_nodes(roads, edges, kept, notes)
+    xy = None if positions is None else _kept_positions(roads, positions, kept)
+    if config.max_spacing:
+        _require_lengths(roads, edges, "network.max_spacing")
+        whole, (edges, cuts) = edges, split(edges, through, config.max_spacing)
+        added = len(cuts.edge)
+        ids = pa.concat_arrays([ids, new_ids(roads.nodes.ids, added)])
+        through, boardable = (
+            np.pad(a, (0, added), constant_values=1) for a in (through, boardable)
+        )
+        if positions is not None and xy is not None:
+            xy = np.vstack([xy, cut_positions(cuts, whole, xy, positions, roads.shapes)])
+        notes.facts["nodes_added"] = added
+        notes.details.append(f"Nodes added on edges over {config.max_spacing:g} m: {added:,}.")
+    notes.summary.insert(0, _headline(roads, len(ids), len(edges), notes))
+    periods = len(edges.seconds)
+    return Network(
+        ids=ids,
+        tail=edges.tail.astype(np.int32),
+        head=edges.head.astype(np.int32),
+        seconds=np.ascontiguousarray(edges.seconds),
+        through=through,
+        boardable=boardable,
+        period_starts=tuple(3600.0 * hour for hour in range(periods)),
+        xy=xy,
+        geographic=positions is not None and positions.geographic,
+        costs=edges.costs,
+        route_by=config.route_by,
+        zones=_zones(roads, kept, notes),
+        notes=notes,
+    )
+
+
+def _true_unless(flags: Bools | None, count: int) -> Bools:
+    return np.ones(count, bool) if flags is None else flags
+
+
+def _measured(
+    roads: Roads, positions: Positions | None, config: NetworkFileConfig, notes: Notes
+) -> Edges:
+    """The file's drivable edges, in seconds and metres."""
+    count = len(roads.tail)
+    if not config.drivable_only:
+        roads.closed = None
+    used = np.ones(count, bool) if roads.closed is None else ~roads.closed
+    if not used.any():
+        problem = f"leaves nothing, as no edge of {roads.path.name} is open to cars."
+        raise SettingError("network.drivable_only", problem)
+    lengths = edge_lengths(roads, positions, config, notes)
+    seconds = travel_times(roads, lengths, used, config, notes)
+    costs = roads.costs | ({"length": lengths.metres} if "length" in config.tallied else {})
+    boardable = _true_unless(roads.boardable, count) & ~_motorways(roads, config, notes)
+    edges = Edges(
+        roads.tail, roads.head, np.arange(count), seconds, lengths.metres, boardable, costs
+    ).take(used)
+    _check_costs(roads, edges, config)
+    return edges
+
+
+def _motorways(roads: Roads, config: NetworkFileConfig, notes: Notes) -> Bools:
+    if not config.motorways:
+        return np.zeros(len(roads.tail), bool)
+    if roads.road_class is None:
+        problem = f"needs road classes, and {roads.path.name} has none. See network.columns."
+        raise SettingError("network.motorways", problem)
+    is_motorway = np.isin(roads.road_class, config.motorways)
+    if not is_motorway.any():
+        classes = ", ".join(sorted(set(roads.road_class) - {""})[:20])
+        notes.warnings.append(f"network.motorways matches no edge. The classes are: {classes}.")
+    return is_motorway
+
+
+def _check_costs(roads: Roads, edges: Edges, config: NetworkFileConfig) -> None:
+    for name in config.tallied:
+        key = "network.costs" if name in config.costs else "network.route_by"
+        if name == "length":
+            _require_lengths(roads, edges, key)
+        elif name not in edges.costs:
+            raise SettingError(key, f'the edges of {roads.path.name} have no "{name}".')
+
+
+def _require_lengths(roads: Roads, edges: Edges, key: str) -> None:
+    if (unknown := np.isnan(edges.metres)).any():
+        raise SettingError(
+            key,
+            f"needs lengths, but none is known at {roads.place(int(edges.row[unknown.argmax()]))}. "
+            "Give the edges lengths and network.length_unit, or the nodes coordinates.",
+        )
+
+
+def _cleaned(
+    roads: Roads, edges: Edges, through: Bools, config: NetworkFileConfig
+) -> tuple[Edges, Int64s]:
+    """The edges that stay, between renumbered nodes, and the old numbers of those nodes."""
+    dropped = {"closed": len(roads.tail) - len(edges)}
+    dropped["loops"] = int((edges.tail == edges.head).sum())
+    edges = _both_ways(roads, edges.take(edges.tail != edges.head), config)
+    order = np.asarray(pc.sort_indices(roads.nodes.ids), np.int64)
+    rank = np.argsort(order)
+    distinct = best_of_parallel(edges, config.route_by)
+    stays = connected_part(rank[distinct.tail], rank[distinct.head], through[order])[rank]
+    kept = order[stays[order]]
+    inner = distinct.take(stays[distinct.tail] & stays[distinct.head])
+    if len(kept) < 2:
+        raise InputError(f"{roads.path}: no two nodes can reach each other. {_ONE_WAY_HINT}")
+    if not inner.seconds.any():
+        raise InputError(f"{roads.path}: every travel time is 0. network.speed would use lengths.")
+    dropped |= {"parallel": len(edges) - len(distinct), "disconnected": len(distinct) - len(inner)}
+    _note_losses(roads, len(np.union1d(edges.tail, edges.head)), len(kept), dropped)
+    number = np.zeros(len(through), np.int64)
+    number[kept] = np.arange(len(kept))
+    return replace(inner, tail=number[inner.tail], head=number[inner.head]).in_order(), kept
+
+
+def _both_ways(roads: Roads, edges: Edges, config: NetworkFileConfig) -> Edges:
+    two_way = np.full(len(edges), bool(config.two_way))
+    if config.two_way is None and roads.two_way is not None:
+        two_way = roads.two_way[edges.row]
+    if two_way.any():
+        roads.notes.details.append(f"Edges that stand for both directions: {two_way.sum():,}.")
+    return edges.with_reverses(two_way)
+
+
+def _note_losses(roads: Roads, on_edges: int, kept: int, edges: dict[str, int]) -> None:
+    read, notes = len(roads.nodes.ids), roads.notes
+    nodes = {"unused": read - on_edges, "disconnected": on_edges - kept}
+    notes.facts |= {"nodes_read": read, "edges_read": len(roads.tail)}
+    for name, counts in (("nodes", nodes), ("edges", edges)):
+        notes.facts[f"{name}_dropped"] = counts
+        if reasons := [f"{count:,} {_REASONS[why]}" for why, count in counts.items() if count]:
+            notes.details.append(f"Dropped {name}: {', '.join(reasons)}.")
+    if (loss := 1 - kept / on_edges) > _TOLERATED_LOSS:
+        notes.warnings.append(
+            f"{roads.path.name}: {loss:.0%} of the nodes on drivable edges ({on_edges - kept:,} of "
+            f"{on_edges:,}) are {_REASONS['disconnected']}, and are dropped. {_ONE_WAY_HINT}"
+        )
+
+
+def _boardable_nodes(roads: Roads, edges: Edges, kept: Int64s, notes: Notes) -> Bools:
+    """Riders board where a street that is no motorway begins or ends."""
+    boardable = np.zeros(len(kept), bool)
+    boardable[edges.tail[edges.boardable]] = boardable[edges.head[edges.boardable]] = True
+    boardable &= _true_unless(roads.nodes.boardable, len(roads.nodes.ids))[kept]
+    if boardable.sum() < 2:
+        raise InputError(
+            f"{roads.path}: riders can board at fewer than two nodes. Check network.motorways and "
+            "any boardable column."
+        )
+    if not boardable.all():
+        notes.details.append(f"Nodes at which nobody boards: {(~boardable).sum():,}.")
+    if roads.nodes.through is not None and (ends := int((~roads.nodes.through[kept]).sum())):
+        notes.details.append(f"Nodes at which routes only start or end: {ends:,}.")
+    return boardable
+
+
+def _kept_positions(roads: Roads, positions: Positions, kept: Int64s) -> Floats:
+    xy = positions.xy[kept]
+    if len(lacking := kept[np.isnan(xy).any(axis=1)]):
+        raise InputError(
+            f"{roads.nodes.path}: node {roads.nodes.ids[int(lacking[0])]} has no coordinates (such "
+            f"nodes: {len(lacking):,}). Give them for all nodes or for none."
+        )
+    return xy
+
+
+def _zones(roads: Roads, kept: Int64s, notes: Notes) -> dict[str, Int32s]:
+    if roads.nodes.zone is None:
+        return {}
+    members = defaultdict(list)
+    for number, node in enumerate(kept.tolist()):
+        if zone := roads.nodes.zone[node]:
+            members[zone].append(number)
+    if lost := set(roads.nodes.zone) - {"", *members}:
+        notes.warnings.append(
+            f"{roads.path.name}: every node of zone {min(lost)} was dropped, so it can have no "
+            f"trips (such zones: {len(lost):,} of {len(lost) + len(members):,})."
+        )
+    if members:
+        notes.facts["zones"] = len(members)
+        notes.details.append(f"Zones: {len(members):,}.")
+    return {zone: np.array(nodes, np.int32) for zone, nodes in members.items()}
+
+
+def _headline(roads: Roads, nodes: int, edges: int, notes: Notes) -> str:
+    facts = notes.facts
+    facts["network_format"] = roads.format
+    parts = [f"{nodes:,} nodes and {edges:,} edges"]
+    lost_nodes, lost_edges = (
+        sum(facts[key].values()) for key in ("nodes_dropped", "edges_dropped")
+    )
+    if lost_nodes or lost_edges:
+        parts[0] += f" ({lost_nodes:,} and {lost_edges:,} dropped)"
+    if "median_speed_kmh" in facts:
+        parts.append(f"median speed {facts['median_speed_kmh']:,.1f} km/h")
+    return f"Network: {roads.path.name} ({roads.format}), {', '.join(parts)}."

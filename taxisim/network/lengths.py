@@ -1,0 +1,113 @@
+"""Edge lengths in metres, with their unit checked against the nodes' positions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taxisim.arrays import Floats
+from taxisim.config.measures import LENGTH
+from taxisim.config.network import NetworkFileConfig
+from taxisim.network.coordinates import Positions
+from taxisim.notes import Notes
+from taxisim.readers.roads import Measure, Roads, metres_between
+
+# The median of an edge's length over the straight line between its ends.
+_TYPICAL_RATIO = (0.95, 1.3)
+_PLAUSIBLE_RATIO = (0.8, 1.55)
+_SURELY_WRONG_RATIO = 2.5
+
+
+@dataclass(frozen=True)
+class Lengths:
+    metres: Floats
+    """NaN where neither the file nor the coordinates give a length."""
+    unit: str | None
+    """The unit of the file's lengths, if it has some and the unit is known."""
+
+
+def edge_lengths(
+    roads: Roads, positions: Positions | None, config: NetworkFileConfig, notes: Notes
+) -> Lengths:
+    """The file's lengths, and the straight line for an edge that has none."""
+    straight = _straight_lines(roads, positions)
+    if roads.length is None or np.isnan(roads.length.values).all():
+        if positions and not positions.geographic and config.length_unit:
+            offsets = positions.xy[roads.head] - positions.xy[roads.tail]
+            straight = np.hypot(*offsets.T) * LENGTH.size(config.length_unit)
+        if np.isfinite(straight).any():
+            notes.details.append("The file has no lengths: an edge is as long as a straight line.")
+        return Lengths(straight, None)
+    unit = _unit(roads, roads.length, straight, config, notes)
+    if unit is None:
+        notes.details.append("The unit of the lengths is not known. network.length_unit gives it.")
+        return Lengths(np.full(len(straight), np.nan), None)
+    if positions and positions.geographic:
+        _warn_if_exchanged(roads, roads.length.values * LENGTH.size(unit), positions, notes)
+    missing = np.isnan(roads.length.values)
+    filled = missing & np.isfinite(straight)
+    if count := int((filled if roads.closed is None else filled & ~roads.closed).sum()):
+        notes.details.append(f"Edges with no length, taken as straight lines: {count:,}.")
+    notes.facts["length_unit"] = unit
+    return Lengths(np.where(missing, straight, roads.length.values * LENGTH.size(unit)), unit)
+
+
+def _straight_lines(roads: Roads, positions: Positions | None) -> Floats:
+    if positions is None or not positions.geographic:
+        return np.full(len(roads.tail), np.nan)
+    return metres_between(positions.xy[roads.tail], positions.xy[roads.head])
+
+
+def _ratios(lengths: Floats, straight: Floats) -> Floats:
+    """The lower quartile, median and upper quartile of length over straight line."""
+    usable = (lengths > 0) & (straight > 0)
+    if not usable.any():
+        return np.full(3, np.nan)
+    return np.quantile(lengths[usable] / straight[usable], [0.25, 0.5, 0.75])
+
+
+def _unit(
+    roads: Roads, length: Measure, straight: Floats, config: NetworkFileConfig, notes: Notes
+) -> str | None:
+    """The user's unit, else the file's unless the coordinates clearly show another."""
+    ratios = _ratios(length.values, straight)
+    fitting = next((u for u in LENGTH.units if _are_typical(ratios * LENGTH.size(u))), None)
+    stated = config.length_unit or length.unit
+    unit = stated or length.usual or fitting
+    if unit is None:
+        return None
+    ratio = ratios[1] * LENGTH.size(unit)
+    is_certain = length.certain and not config.length_unit
+    if is_certain or np.isnan(ratio) or _PLAUSIBLE_RATIO[0] <= ratio <= _PLAUSIBLE_RATIO[1]:
+        source = "" if stated else " (assumed; network.length_unit overrides)"
+        notes.details.append(f"Lengths are in {unit}{source}.")
+        return unit
+    doubt = (
+        f"{roads.path.name}: with lengths in {unit}, the median edge is {ratio:,.4g} times as long "
+        "as the straight line between its ends."
+    )
+    if fitting and not config.length_unit and not (stated and 1 < ratio < _SURELY_WRONG_RATIO):
+        notes.warnings.append(
+            f"{doubt} They fit the coordinates in {fitting}, and are read as that. Set "
+            f"network.length_unit: {fitting} to confirm it."
+        )
+        return fitting
+    hint = f" They would fit in {fitting}." if fitting else ""
+    notes.warnings.append(f"{doubt}{hint} Check network.length_unit and the coordinates.")
+    return unit
+
+
+def _are_typical(ratios: Floats) -> bool:
+    low, median, high = ratios
+    return bool(_TYPICAL_RATIO[0] <= median <= _TYPICAL_RATIO[1] and high < 1.5 * low)
+
+
+def _warn_if_exchanged(roads: Roads, metres: Floats, positions: Positions, notes: Notes) -> None:
+    """Lengths are the only witness where both orders of the coordinates are places on Earth."""
+    ends = positions.xy[roads.tail], positions.xy[roads.head]
+    low, _, high = _ratios(metres, metres_between(*ends))
+    exchanged = _ratios(metres, metres_between(ends[0][:, ::-1], ends[1][:, ::-1]))
+    if _are_typical(exchanged) and high - low > 0.1 + 3 * (exchanged[2] - exchanged[0]):
+        notes.warnings.append(
+            f"{roads.nodes.path.name}: the edges' lengths fit the coordinates only with latitude "
+            "and longitude exchanged. Set network.node_columns to say which is which."
+        )

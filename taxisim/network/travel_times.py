@@ -1,0 +1,150 @@
+"""Travel times in seconds: the file's, else length over speed; and how they vary over the day."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from taxisim.arrays import Bools, Floats
+from taxisim.config.measures import LENGTH, SPEED, TIME, Quantity, parse_speed
+from taxisim.config.network import NetworkFileConfig
+from taxisim.config.units import parse_time_of_day
+from taxisim.errors import InputError, SettingError
+from taxisim.network.graph import Network
+from taxisim.network.lengths import Lengths
+from taxisim.notes import Notes
+from taxisim.readers.osm_tags import USUAL_KMH
+from taxisim.readers.roads import HOURS, Measure, Roads
+
+PLAUSIBLE_KMH = (4.0, 140.0)
+
+
+def travel_times(
+    roads: Roads, lengths: Lengths, used: Bools, config: NetworkFileConfig, notes: Notes
+) -> Floats:
+    """(periods, edges). Every `used` edge gets a time."""
+    if config.speed:
+        notes.details.append(f"Travel times are lengths over a constant {config.speed}.")
+        return (_required_lengths(roads, lengths, used) / parse_speed(config.speed))[None]
+    seconds = _times_in_file(roads, lengths, config, notes)
+    lacking = used & np.isnan(seconds).any(axis=0)
+    if lacking.any():
+        metres = _required_lengths(roads, lengths, lacking)
+        driven = metres / _speeds(roads, lengths, lacking, config, notes)
+        seconds = np.where(np.isnan(seconds), driven, seconds)
+        if (lacking == used).all():
+            notes.details.append(
+                "Travel times are lengths over speeds, with no delay at junctions."
+            )
+        else:
+            notes.warnings.append(
+                f"{roads.place(int(lacking.argmax()))}: no travel time, so length over speed is "
+                f"used (such edges: {lacking.sum():,})."
+            )
+    return seconds
+
+
+def with_time_factors(network: Network, factors: dict[str, float]) -> Network:
+    """A new period starts whenever the network's times or the factor change."""
+    factor_starts = [parse_time_of_day(time) for time in factors]
+    own_starts = network.period_starts if len(network.period_starts) > 1 else ()
+    starts = sorted({*own_starts, *factor_starts})
+    factor = np.array(list(factors.values()))[np.searchsorted(factor_starts, starts, "right") - 1]
+    seconds = network.seconds[[network.period_at(start) for start in starts]] * factor[:, None]
+    return replace(network, seconds=seconds, period_starts=tuple(starts))
+
+
+def _unit(quantity: Quantity, measure: Measure, chosen: str | None, notes: Notes) -> str:
+    unit = chosen or measure.unit or measure.usual
+    assert unit is not None
+    key = f"{quantity.name}_unit"
+    source = "" if chosen or measure.unit else f" (assumed; network.{key} overrides)"
+    notes.details.append(f"{quantity.name.capitalize()}s are in {unit}{source}.")
+    notes.facts[key] = unit
+    return unit
+
+
+def _times_in_file(
+    roads: Roads, lengths: Lengths, config: NetworkFileConfig, notes: Notes
+) -> Floats:
+    is_hourly = roads.time is not None and len(roads.time.values) == HOURS
+    if not is_hourly and (config.hourly or config.hour is not None):
+        raise SettingError(
+            "network.hourly" if config.hourly else "network.hour",
+            f"{roads.path.name} has no hourly columns, travel_time_00 to travel_time_23. "
+            "network.times names a separate file of them.",
+        )
+    if roads.time is None or np.isnan(roads.time.values).all():
+        return np.full((1, len(roads.tail)), np.nan)
+    unit = _unit(TIME, roads.time, config.time_unit, notes)
+    seconds = roads.time.values * TIME.size(unit)
+    if roads.length and np.isnan(lengths.metres).all() and not config.time_unit:
+        _warn_if_no_unit_fits(roads, roads.length.values, seconds[0], unit, notes)
+    if config.hour is not None:
+        notes.details.append(f"The travel times from {config.hour:02}:00 hold all day.")
+        return seconds[config.hour][None]
+    return seconds
+
+
+def _warn_if_no_unit_fits(
+    roads: Roads, length: Floats, seconds: Floats, unit: str, notes: Notes
+) -> None:
+    """Lengths in an unknown unit still show when the times' unit is wrong."""
+    usable = (length > 0) & (seconds > 0)
+    if not usable.any():
+        return
+    pace = 3.6 * np.median(length[usable] / seconds[usable])
+    speeds = {name: pace * LENGTH.size(name) for name in LENGTH.units}
+    if not any(PLAUSIBLE_KMH[0] <= speed <= PLAUSIBLE_KMH[1] for speed in speeds.values()):
+        notes.warnings.append(
+            f"{roads.path.name}: with times in {unit}, the median speed is implausible whatever "
+            f"the unit of length ({speeds['m']:,.4g} km/h if m, {speeds['km']:,.4g} km/h if km). "
+            "Set network.time_unit, or network.length_unit and network.speed."
+        )
+
+
+def _required_lengths(roads: Roads, lengths: Lengths, needed: Bools) -> Floats:
+    lacking = needed & np.isnan(lengths.metres)
+    if not lacking.any():
+        return lengths.metres
+    edge = int(lacking.argmax())
+    if roads.length and not np.isnan(roads.length.values[edge]):
+        problem = f"is needed for travel times from lengths, as {roads.path.name} states none."
+        raise SettingError("network.length_unit", problem)
+    raise InputError(
+        f"{roads.place(edge)}: the edge has no length from which to get a travel time. Give it a "
+        "travel time or a length, or its nodes longitudes and latitudes."
+    )
+
+
+def _speeds(
+    roads: Roads, lengths: Lengths, needed: Bools, config: NetworkFileConfig, notes: Notes
+) -> Floats:
+    """Metres a second: the file's, else the default of the road's class. A speed of 0 is none."""
+    speeds = np.full(len(needed), np.nan)
+    if roads.speed and (roads.speed.values > 0).any():
+        usual = "mph" if lengths.unit in ("ft", "mi") else "km/h"
+        unit = _unit(SPEED, replace(roads.speed, usual=usual), config.speed_unit, notes)
+        speeds = np.where(roads.speed.values > 0, roads.speed.values * SPEED.size(unit), np.nan)
+    lacking = np.flatnonzero(needed & np.isnan(speeds))
+    chosen = {name.lower(): parse_speed(speed) for name, speed in config.default_speeds.items()}
+    usual_speeds = {} if "other" in chosen else {k: v / 3.6 for k, v in USUAL_KMH.items()}
+    defaults, applied = usual_speeds | chosen, {}
+    for edge in lacking.tolist():
+        name = roads.road_class[edge] if roads.road_class else ""
+        name = name if name in defaults else "other"
+        if name not in defaults:
+            raise InputError(
+                f"{roads.place(edge)}: the edge has no travel time and no speed. Name their column "
+                "in network.columns, set network.speed for all edges, or set "
+                'network.default_speeds: {other: "30 km/h"} for those without.'
+            )
+        speeds[edge] = applied[name] = defaults[name]
+    if applied:
+        listed = ", ".join(f"{name} {3.6 * speed:.3g}" for name, speed in sorted(applied.items()))
+        mostly_guessed = 2 * len(lacking) > needed.sum() and not chosen
+        (notes.warnings if mostly_guessed else notes.details).append(
+            f"{roads.path.name}: {len(lacking):,} of {needed.sum():,} edges have no speed, and get "
+            f"that of their road class (km/h: {listed}). network.default_speeds changes these."
+        )
+    notes.facts["edges_at_default_speed"] = len(lacking)
+    return speeds

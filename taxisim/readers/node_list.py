@@ -1,0 +1,152 @@
+"""The file `network.nodes`: a table, a TNTP node file, GeoJSON points or Cargo's `.rnet`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from taxisim.arrays import Floats
+from taxisim.config.network import NetworkFileConfig
+from taxisim.errors import InputError
+from taxisim.notes import Notes
+from taxisim.readers.ids import positions
+from taxisim.readers.roads import (
+    LON_LAT,
+    Nodes,
+    add_notes,
+    check_size,
+    ids_from_texts,
+    refuse_repeats,
+    same_type,
+)
+from taxisim.readers.table import Table, TableFile
+from taxisim.readers.text import plain_suffix, read_text
+from taxisim.readers.word_rows import MAX_BYTES, WordRows, numbered_lines
+
+SOURCE = ("source", "from_node_id", "from_node", "from_id", "from", "source_id", "u", "tail")
+SOURCE += ("init_node", "start_node", "a_node", "src", "node1")
+TARGET = ("target", "to_node_id", "to_node", "to_id", "to", "target_id", "v", "head")
+TARGET += ("term_node", "end_node", "b_node", "dst", "node2")
+END_ROLES = tuple(f"{end}_{axis}" for end in ("source", "target") for axis in ("lon", "lat"))
+
+_ID = ("node_id", "id", "node_index", "node", "osmid")
+_LON, _LAT = ("lon", "longitude", "lng", "long"), ("lat", "latitude")
+_X, _Y = ("x", "x_coord", "pos_x", "easting"), ("y", "y_coord", "pos_y", "northing")
+_ROLES = ("id", "lon", "lat", "x", "y", "through", "boardable", "zone", "source", "target")
+_RNET = ("edge", "source", "target", *END_ROLES)
+
+
+class _NodeFile(TableFile):
+    def key(self, name: str) -> str:
+        return super().key("node_columns" if name == "columns" else name)
+
+
+def read_nodes(config: NetworkFileConfig, notes: Notes) -> Nodes:
+    assert config.nodes is not None
+    path, suffix = config.nodes, plain_suffix(config.nodes)
+    if suffix in (".geojson", ".json"):
+        nodes = _from_geojson(path)
+    elif suffix == ".tntp" and not config.node_columns:
+        nodes = _from_tntp(path)
+    else:
+        file = _NodeFile(
+            path,
+            columns=config.node_columns or (_RNET if suffix == ".rnet" else None),
+            expected=(*_ID, *_LON, *_LAT, *_X, *_Y),
+            encoding=config.encoding,
+            decimal=config.decimal,
+            section="network",
+        )
+        file.allow_roles((*_ROLES, *END_ROLES))
+        table = file.read()
+        nodes = nodes_at_ends(table) or _from_table(table)
+        add_notes(notes, table.notes)
+    check_size(path, nodes=len(nodes.ids))
+    return nodes
+
+
+def nodes_at_ends(table: Table) -> Nodes | None:
+    """The nodes of a table of edges that has the coordinates of both ends, if it is one."""
+    if not table.has(*END_ROLES):
+        return None
+    ends = same_type(table.ids(table.require(*SOURCE)), table.ids(table.require(*TARGET)))
+    ids = pa.concat_arrays(ends)
+    columns = [table.numbers(table.require(role)) for role in END_ROLES]
+    xy = np.vstack([np.column_stack(columns[:2]), np.column_stack(columns[2:])])
+    distinct = ids.unique()
+    return Nodes(table.path, distinct, xy[positions(distinct, ids)], LON_LAT)
+
+
+def _from_table(table: Table) -> Nodes:
+    name = table.file.mapped.get("id") or table.find(*_ID) or table.require("id")
+    nodes = Nodes(table.path, table.ids(name))
+    refuse_repeats(nodes.ids, "node", table.place)
+    nodes.xy, nodes.crs = _coordinates(table)
+    if name := table.find("through"):
+        nodes.through = table.flags(name, default=True)
+    elif name := table.find("is_stop_only"):
+        nodes.through = ~table.flags(name, default=False)
+    elif name := table.find("node_type"):
+        nodes.through = np.char.lower(table.texts(name).to_pylist()) != "centroid"
+    if name := table.find("boardable"):
+        nodes.boardable = table.flags(name, default=True)
+    if name := table.find("zone", "zone_id"):
+        zones = table.ids(name, allow_missing=True)
+        nodes.zone = zones.cast(pa.string()).fill_null("").to_pylist()
+    return nodes
+
+
+def _coordinates(table: Table) -> tuple[Floats | None, str | None]:
+    choices = [(_LON, _LAT, LON_LAT), (_X, _Y, None)]
+    for x, y, crs in choices[:: -1 if "x" in table.file.mapped else 1]:
+        if table.find(*x) or table.find(*y):
+            names = table.require(*x), table.require(*y)
+            return np.column_stack([table.numbers(n, allow_missing=True) for n in names]), crs
+    if not any(table.find(role) for role in ("through", "is_stop_only", "boardable", "zone")):
+        raise table.file.lacks("pair of columns lon and lat, or x and y", "lon: ..., lat: ...")
+    return None, None
+
+
+def _from_tntp(path: Path) -> Nodes:
+    rows = WordRows(path)
+    for number, line in numbered_lines(path):
+        if line[0].isdigit() or (rows.rows and line[0] != "~"):
+            rows.add(number, line)
+    if not rows.rows:
+        raise InputError(f"{path}: the file holds no nodes.")
+    rows.require_width(3, "a node")
+    ids = rows.integers(0, "node")
+    refuse_repeats(ids, "node", rows.place)
+    xy = [rows.numbers(column, name, signed=True) for column, name in ((1, "X"), (2, "Y"))]
+    return Nodes(path, ids, np.column_stack(xy))
+
+
+def _from_geojson(path: Path) -> Nodes:
+    try:
+        document = json.loads(read_text(path, MAX_BYTES))
+        features = list(document["features"])
+        crs = str(document["crs"]["properties"]["name"]) if document.get("crs") else LON_LAT
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: broken JSON: {error.msg}.") from None
+    except (KeyError, TypeError, RecursionError):
+        raise InputError(f"{path}: this is no GeoJSON FeatureCollection.") from None
+
+    def place(row: int) -> str:
+        return f"{path}, feature {row + 1}"
+
+    points = [_point(feature, place(row)) for row, feature in enumerate(features)]
+    ids = ids_from_texts([name for name, _, _ in points])
+    refuse_repeats(ids, "node", place)
+    return Nodes(path, ids, np.reshape([xy for _, *xy in points], (-1, 2)), crs)
+
+
+def _point(feature: Any, place: str) -> tuple[str, float, float]:
+    try:
+        properties = {key.lower(): v for key, v in (feature.get("properties") or {}).items()}
+        name = next((properties[key] for key in _ID if key in properties), None)
+        x, y = feature["geometry"]["coordinates"][:2]
+        return str(feature["id"] if name is None else name), float(x), float(y)
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError(f'{place}: a node should be a Point with the property "id".') from None
