@@ -1,29 +1,170 @@
 """The `demand` section."""
 
-from typing import Annotated, Literal
+import datetime as dt
+import math
+import re
+import zoneinfo
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from taxisim.config.base import Section
-from taxisim.config.units import DailyFactors, Duration, InputPath, Positive
+from taxisim.config.base import KeyProblem, Section
+from taxisim.config.tables import TableKeys
+from taxisim.config.units import (
+    DAY,
+    Count,
+    DailyFactors,
+    Duration,
+    InputPath,
+    Limit,
+    NodeId,
+    NonNegative,
+    Number,
+    Positive,
+    Seed,
+    Share,
+    parse_duration,
+    parse_time_of_day,
+)
+
+MAX_RATE = 100_000
+
+Rate = Annotated[Positive, Field(le=MAX_RATE)]
 
 
-class _Poisson(Section):
-    rate: Positive
-    """Requests a second."""
+class Moment(NamedTuple):
+    """A value of `start` or `end`."""
+
+    kind: Literal["date", "time of day", "seconds"]
+    seconds: float
+    """For a date, since 1970 on its own clock."""
+    offset: float | None = None
+    """How far that clock is ahead of UTC, if the date says."""
+
+
+def parse_moment(text: str) -> Moment:
+    try:
+        if dated := re.fullmatch(r"(\d{4}-\d\d-\d\d)(?:[ T]+(.*))?", text):
+            clock = dated[2] or "00:00"
+            offset = None
+            if re.search(r"Z$|[-+]", clock):
+                aware = dt.time.fromisoformat(clock)
+                clock, offset = f"{aware:%H:%M:%S}", aware.utcoffset()
+            days = (dt.date.fromisoformat(dated[1]) - dt.date(1970, 1, 1)).days
+            seconds = days * DAY + _clock_seconds(clock)
+            return Moment("date", seconds, None if offset is None else offset.total_seconds())
+        if ":" in text:
+            return Moment("time of day", _clock_seconds(text))
+        if math.isfinite(seconds := parse_duration(text)):
+            return Moment("seconds", seconds)
+    except ValueError:
+        pass
+    raise ValueError(
+        'should be a date and time such as "2013-03-01 08:00", a time of day, or seconds'
+    )
+
+
+def _clock_seconds(text: str) -> float:
+    return DAY if text in ("24:00", "24:00:00") else parse_time_of_day(text)
+
+
+def _moment_text(value: Any) -> str:
+    text = str(value).strip()
+    parse_moment(text)
+    return text
+
+
+def _known_timezone(name: str) -> str:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError('should be a time zone such as "America/New_York" or "UTC"') from None
+    return name
+
+
+MomentText = Annotated[str, BeforeValidator(_moment_text)]
+
+
+class HotSpot(Section):
+    """A place where a share of all trips starts or ends, evenly over its nodes."""
+
+    node: NodeId | None = None
+    """The id of the node at its centre."""
+    at: tuple[Number, Number] | None = None
+    """Its centre as [longitude, latitude], or [x, y] on a plane. The nearest node is taken."""
+    radius: NonNegative = 0.0
+    """In metres, or in the units of plane coordinates (blocks on a lattice). 0 is one node."""
+    origins: Share = 0.0
+    """The share of the origin weight that goes to it."""
+    destinations: Share = 0.0
+    """The share of the destination weight that goes to it."""
+
+    @model_validator(mode="after")
+    def _is_somewhere(self) -> Self:
+        if (self.node is None) == (self.at is None):
+            raise KeyProblem("node", "or `at` should give the centre, but not both")
+        if not {"origins", "destinations"} & self.model_fields_set:
+            raise KeyProblem("origins", "or `destinations` should give the hot spot's share")
+        return self
+
+
+class _Demand(Section):
     profile: DailyFactors | None = None
-    """Multiplies the rate, by time of day: `{"00:00": 0.3, "07:00": 1.5, "10:00": 1}`."""
+    """Multiplies `rate`, by time of day: `{"00:00": 0.3, "07:00": 1.5, "10:00": 1}`."""
+
+    @model_validator(mode="after")
+    def _profile_has_demand(self) -> Self:
+        if self.profile and not any(self.profile.values()):
+            raise KeyProblem("profile", "should have a factor above 0")
+        return self
+
+
+class _Poisson(_Demand):
+    rate: Rate
+    """Requests a second."""
     min_trip: Duration = 0.0
     """Trips with a shorter direct time are drawn again."""
+    max_trip: Limit = math.inf
+    """Trips with a longer direct time are drawn again."""
+
+    @model_validator(mode="after")
+    def _limits_ascend(self) -> Self:
+        if self.max_trip < self.min_trip:
+            raise KeyProblem("max_trip", f"should be at least min_trip ({self.min_trip:g} s)")
+        return self
 
 
-class UniformConfig(_Poisson):
+class _ByNode(_Poisson):
+    hot_spots: tuple[HotSpot, ...] = ()
+    """Places with extra demand: `[{node: 5050, radius: 10, origins: 0.3}]`."""
+
+    @model_validator(mode="after")
+    def _shares_fit(self) -> Self:
+        for end in ("origins", "destinations"):
+            if sum(getattr(spot, end) for spot in self.hot_spots) > 1 + 1e-9:
+                raise KeyProblem("hot_spots", f"have shares of {end} that add up to more than 1")
+        return self
+
+
+class ZoneKeys(Section):
+    """For files that give places by zone."""
+
+    zones: InputPath | None = None
+    """Where the zones are: polygons (GeoJSON, a shapefile, or a table with WKT), a table of
+    centroids, or a table with the columns `node` and `zone`."""
+    zone_field: str | None = None
+    """The property or column of `zones` that has the zone's id, if it is not a usual one."""
+    max_snap: Positive = 200.0
+    """A place is off the network if it is farther than this many metres from every node."""
+
+
+class UniformConfig(_ByNode):
     """Every pair of different nodes is equally likely."""
 
     kind: Literal["uniform"]
 
 
-class WeightedConfig(_Poisson):
+class WeightedConfig(TableKeys, _ByNode):
     """A pair of different nodes is drawn in proportion to origin weight x destination weight."""
 
     kind: Literal["weighted"]
@@ -31,30 +172,65 @@ class WeightedConfig(_Poisson):
     """A table with the columns `id`, `origin` and `destination`."""
 
 
-class OdConfig(_Poisson):
+class RandomConfig(_Poisson):
+    """Each node has a random rate g_i, and random shares M_ij of destinations."""
+
+    kind: Literal["random"]
+    seed: Seed = 0
+    """Decides g_i and M_ij, which are the same in every replicate."""
+    partners: Count | None = None
+    """How many destinations each node has. By default all other nodes, or on a network of over
+    2,000 nodes as many as make four million pairs."""
+
+
+class OdConfig(ZoneKeys, TableKeys, _Poisson):
     """Pairs are drawn from an origin-destination table."""
 
     kind: Literal["od"]
     path: InputPath
-    """A table with the columns `origin`, `destination` and `weight`."""
+    """A table with the columns `origin`, `destination` and `weight`, a GMNS demand table, or a
+    TNTP trips file."""
 
 
-class TripsConfig(Section):
+class TripsConfig(ZoneKeys, TableKeys, _Demand):
     """Recorded trips, replayed at their times."""
 
     kind: Literal["trips"]
     path: InputPath
     """The trip records."""
-    max_snap: Positive = 200.0
-    """A trip is dropped if either end is farther than this many metres from every node."""
+    start: MomentText | None = None
+    """Time 0, on the local clock: "2013-03-01 08:00", a time of day, or seconds. By default the
+    first trip."""
+    end: MomentText | None = None
+    """Trips from this time on are left out."""
+    fold_days: bool = False
+    """Ignore the dates, and put the trips of all days on one 24-hour clock."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """How to read 01/02/2024, where no date in the file settles it."""
+    timezone: Annotated[str, AfterValidator(_known_timezone)] | None = None
+    """The city's time zone, such as `America/New_York`. Times in UTC are converted to it."""
+    time_unit: Literal["ms", "s", "min", "h", "d"] | None = None
+    """The unit of times that are plain numbers. By default seconds; `d` is a spreadsheet's days."""
+    spread: Annotated[Duration, Field(le=DAY)] = 0.0
+    """For rounded times: move each trip to a random time in the slot of this length that starts
+    at its recorded time."""
+    seed: Seed = 0
+    """Decides how trips are spread over slots and zones, the same in every replicate."""
     repeat: bool = False
     """Replay the window end to end until the horizon."""
-    scale: Positive = 1.0
+    scale: Annotated[Positive, Field(le=10_000)] = 1.0
     """Thin (below 1) or multiply (above 1) the trips."""
-    rate: Positive | None = None
+    rate: Rate | None = None
     """Ignore the recorded times, and draw trips at this constant rate a second."""
+
+    @model_validator(mode="after")
+    def _profile_has_a_rate(self) -> Self:
+        if self.profile and self.rate is None:
+            raise KeyProblem("profile", "needs demand.rate: replayed trips have their own times")
+        return self
 
 
 DemandConfig = Annotated[
-    UniformConfig | WeightedConfig | OdConfig | TripsConfig, Field(discriminator="kind")
+    UniformConfig | WeightedConfig | RandomConfig | OdConfig | TripsConfig,
+    Field(discriminator="kind"),
 ]

@@ -76,10 +76,10 @@ class Header:
             f"which it is in {self.key('columns')}, as in {{{example}}}."
         )
 
-    def allow_roles(self, roles: Sequence[str]) -> None:
+    def allow_roles(self, roles: Sequence[str], other_names: Sequence[str] = ()) -> None:
         """Refuse a role in the user's `columns` that the reader would not look at."""
         for role in self.mapped:
-            if role not in roles:
+            if role not in roles and role not in other_names:
                 close = difflib.get_close_matches(role, roles, n=1)
                 hint = f'Did you mean "{close[0]}"? ' if close else ""
                 raise InputError(

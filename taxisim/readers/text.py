@@ -164,7 +164,7 @@ def read_text(path: Path, max_bytes: int) -> str:
     except UnicodeDecodeError as error:
         if marked:
             raise InputError(
-                f"{path}: the {marked.upper()} text is truncated or damaged at byte {error.start:,}."
+                f"{path}: the {marked} text is truncated or damaged at byte {error.start:,}."
             ) from None
         text = content.decode(guess_code_page(content), errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")

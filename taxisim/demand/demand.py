@@ -1,0 +1,94 @@
+"""A scenario's demand, checked against its network."""
+
+import functools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from taxisim.arrays import Floats
+from taxisim.config.units import DAY, parse_time_of_day
+from taxisim.demand.patterns import Pattern, Trips
+from taxisim.notes import Notes
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """A factor on the rate for each period of the day, from midnight on."""
+
+    starts: Floats
+    factors: Floats
+
+    @classmethod
+    def of(cls, by_time: dict[str, float]) -> "Profile":
+        factors = list(by_time.values())
+        starts = [0.0, *map(parse_time_of_day, by_time)]
+        return cls(np.array(starts), np.array([factors[-1], *factors]))
+
+    @property
+    def mean(self) -> float:
+        return float(self._totals[-1] / DAY)
+
+    def total(self, time: float) -> float:
+        """The integral of the factor from the first midnight to `time`."""
+        days, clock = divmod(time, DAY)
+        period = self.starts.searchsorted(clock, side="right") - 1
+        today = self._totals[period] + (clock - self.starts[period]) * self.factors[period]
+        return float(days * self._totals[-1] + today)
+
+    def time_at(self, totals: Floats) -> Floats:
+        """The inverse of `total`. It never gives a time at which the factor is 0."""
+        days, today = np.divmod(totals, self._totals[-1])
+        period = self._totals[:-1].searchsorted(today, side="right") - 1
+        clock = self.starts[period] + (today - self._totals[period]) / self.factors[period]
+        return np.asarray(days * DAY + clock)
+
+    @functools.cached_property
+    def _totals(self) -> Floats:
+        return np.append(0, np.cumsum(np.diff(self.starts, append=DAY) * self.factors))
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Requests are replayed if there is a `window`, and otherwise come as a Poisson process."""
+
+    pattern: Pattern
+    node_count: int
+    rate: float
+    """Requests a second in the long run, with profile and scale."""
+    profile: Profile | None = None
+    min_trip: float = 0.0
+    max_trip: float = math.inf
+    window: float | None = None
+    """The seconds that replayed trips span."""
+    scale: float = 1.0
+    repeat: bool = False
+    start_time: float | None = None
+    """Seconds after midnight at time 0, if the trips say."""
+    notes: Notes = field(default_factory=Notes)
+
+    @property
+    def period(self) -> float | None:
+        """Seconds after which the rate repeats."""
+        return DAY if self.profile else self.window
+
+    @property
+    def origins(self) -> Floats:
+        """The share of requests that start at each node, before `min_trip` and `max_trip`."""
+        return self._shares[0]
+
+    @property
+    def destinations(self) -> Floats:
+        """The share of requests that end at each node, before `min_trip` and `max_trip`."""
+        return self._shares[1]
+
+    @property
+    def largest_party(self) -> int:
+        """The largest party that the demand's own file gives, or 1."""
+        if isinstance(self.pattern, Trips) and self.pattern.party is not None:
+            return max(1, int(self.pattern.party.max()))
+        return 1
+
+    @functools.cached_property
+    def _shares(self) -> list[Floats]:
+        return [weights / weights.sum() for weights in self.pattern.end_weights(self.node_count)]

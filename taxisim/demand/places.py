@@ -1,0 +1,165 @@
+"""The two ends of recorded trips, as nodes."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from taxisim.arrays import Bools, Floats, Int32s
+from taxisim.config.demand import TripsConfig
+from taxisim.demand.snapping import are_degrees, boardable_index, describe_extent
+from taxisim.demand.zones import Zoning, file_zoning, network_zoning, node_zoning
+from taxisim.errors import InputError, SettingError
+from taxisim.network.graph import Network
+from taxisim.notes import Notes
+from taxisim.readers.table import Table
+from taxisim.readers.trip_columns import TripColumns
+
+_SAMPLE_POINTS = 5000
+
+
+class Ends(NamedTuple):
+    """Which rows can be simulated, and the ends of those."""
+
+    kept: Bools
+    origin: Int32s
+    destination: Int32s
+
+
+def keep_rows(count: int, faults: dict[str, Bools], dropped: Counter[str]) -> Bools:
+    """The rows with no fault. Each of the others is counted under its first."""
+    kept = np.ones(count, bool)
+    for reason, has_fault in faults.items():
+        dropped[reason] += int((kept & has_fault).sum())
+        kept &= ~has_fault
+    return kept
+
+
+def zone_faults(
+    zoning: Zoning, origin: Int32s, destination: Int32s, by_zone: bool
+) -> dict[str, Bools]:
+    """Why pairs of positions in `zoning` cannot be trips."""
+    sizes = np.append(zoning.nodes.sizes, 0)
+    is_empty = (sizes[origin] == 0) | (sizes[destination] == 0)
+    is_same = np.zeros(len(origin), bool)
+    is_same[~is_empty] = zoning.nodes.is_one_node(origin[~is_empty], destination[~is_empty])
+    return {
+        "unknown_zone" if by_zone else "unknown_node": (origin < 0) | (destination < 0),
+        "off_network" if by_zone else "no_boarding": is_empty,
+        "same_node": is_same,
+    }
+
+
+class ByIds:
+    """Ends given as node ids or zone ids."""
+
+    def __init__(self, config: TripsConfig, columns: TripColumns, network: Network) -> None:
+        self._columns, self._by_zone = columns.places, columns.kind == "zones"
+        self._rng = np.random.default_rng([config.seed, 1])
+        if not self._by_zone:
+            self._zoning = node_zoning(network)
+        elif config.zones is not None:
+            self._zoning = file_zoning(config.zones, config, network)
+        elif network.zones:
+            self._zoning = network_zoning(network)
+        else:
+            raise SettingError(
+                "demand.zones",
+                f"is needed, because {config.path} gives places by zone ({columns.places[0]}). "
+                "Name a file of the zones' polygons or centroids.",
+            )
+        self.notes = self._zoning.notes
+
+    def ends(self, table: Table, dropped: Counter[str]) -> Ends:
+        """As positions of zones, until `nodes` has spread them."""
+        ids = [table.ids(column, allow_missing=True) for column in self._columns]
+        origin, destination = map(self._zoning.find, ids)
+        faults = {"no_place": np.asarray(ids[0].is_null()) | np.asarray(ids[1].is_null())}
+        faults |= zone_faults(self._zoning, origin, destination, self._by_zone)
+        kept = keep_rows(len(table), faults, dropped)
+        return Ends(kept, origin[kept], destination[kept])
+
+    def nodes(self, origin: Int32s, destination: Int32s) -> tuple[Int32s, Int32s]:
+        return self._zoning.nodes.spread(self._rng, origin, destination)
+
+    def advice(self) -> str:
+        """What to try if most trips were dropped."""
+        if self._by_zone:
+            return "Check that demand.zones and demand.zone_field give the zones of these trips."
+        return "Check that its ids are this network's nodes. If they are zones, set demand.zones."
+
+
+class ByCoordinates:
+    """Ends given as coordinates, which snap to the nearest node."""
+
+    def __init__(self, config: TripsConfig, columns: TripColumns, network: Network) -> None:
+        index = boardable_index(network)
+        if index is None:
+            raise InputError(
+                f"{config.path}: the trips have coordinates, but the network's nodes have none. "
+                "Set network.nodes."
+            )
+        if columns.kind == "degrees" and not index.geographic:
+            raise InputError(
+                f"{config.path}: the trips have longitudes and latitudes, but the network has plane "
+                f"coordinates, from {describe_extent(index.xy)}. Give the network in degrees, or "
+                "set network.crs. If the trips are on the same plane, name their columns as "
+                "origin_x, origin_y, destination_x and destination_y in demand.columns."
+            )
+        self._config, self._index, self._columns = config, index, columns.places
+        self._samples = [np.empty((0, 2)), np.empty((0, 2))]
+        self._reach = f"{config.max_snap:g} {'m' if index.geographic else 'units'}"
+        self.notes = Notes(details=[f"Each end snaps to the nearest node within {self._reach}."])
+
+    def ends(self, table: Table, dropped: Counter[str]) -> Ends:
+        numbers = [table.numbers(column, allow_missing=True) for column in self._columns]
+        points = [np.column_stack(numbers[:2]), np.column_stack(numbers[2:])]
+        is_missing = self._is_missing(points[0]) | self._is_missing(points[1])
+        for end, xy in enumerate(points):
+            more = xy[~is_missing][: _SAMPLE_POINTS - len(self._samples[end])]
+            self._samples[end] = np.concatenate([self._samples[end], more])
+        origin, destination = (self._index.nearest(xy, self._config.max_snap) for xy in points)
+        faults = {
+            "no_place": is_missing,
+            "off_network": (origin < 0) | (destination < 0),
+            "same_node": origin == destination,
+        }
+        kept = keep_rows(len(table), faults, dropped)
+        return Ends(kept, origin[kept], destination[kept])
+
+    def nodes(self, origin: Int32s, destination: Int32s) -> tuple[Int32s, Int32s]:
+        return origin, destination
+
+    def advice(self) -> str:
+        """What to try if most trips were dropped. Raises if the cause is plain."""
+        if not len(self._samples[0]):
+            return "Check demand.columns."
+        for name, xy in zip(["pick-ups", "drop-offs"], self._samples, strict=True):
+            straight, exchanged = self._count_near(xy), self._count_near(xy[:, ::-1])
+            if exchanged > 10 * straight:
+                pair = "latitude and longitude" if self._index.geographic else "x and y"
+                raise InputError(
+                    f"{self._config.path}: {straight or 'none'} of the first {len(xy):,} {name} "
+                    f"are within {self._reach} of the network, but {exchanged:,} are with {pair} "
+                    "exchanged. Set demand.columns (or network.node_columns) to say which is which."
+                )
+        xy = self._samples[0]
+        is_projected = self._index.geographic and not are_degrees(xy).any()
+        return (
+            f"The pick-ups lie from {describe_extent(xy)}, and the nodes from "
+            f"{describe_extent(self._index.xy)}. "
+        ) + (
+            "Give the trips in degrees, like the network."
+            if is_projected
+            else f"Check that they belong together, or raise demand.max_snap ({self._reach})."
+        )
+
+    def _count_near(self, xy: Floats) -> int:
+        return int((self._index.nearest(xy, self._config.max_snap) >= 0).sum())
+
+    def _is_missing(self, xy: Floats) -> Bools:
+        """Meters without a fix record (0, 0). That is a place only if the network is there."""
+        is_missing = np.isnan(xy).any(axis=1)
+        if self._index.geographic and not self._count_near(np.zeros((1, 2))):
+            is_missing |= (xy == 0).all(axis=1)
+        return np.asarray(is_missing)

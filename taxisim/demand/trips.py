@@ -1,0 +1,241 @@
+"""Recorded trips, from a file to a demand.
+
+The file is read twice, a part at a time: first its times, to choose the window, and then the other
+columns of the trips in the window.
+"""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from taxisim.arrays import Bools, Floats, Int32s
+from taxisim.config.demand import TripsConfig
+from taxisim.config.units import DAY
+from taxisim.demand.demand import Demand, Profile
+from taxisim.demand.dropped import describe_dropped, in_order
+from taxisim.demand.patterns import Trips
+from taxisim.demand.places import ByCoordinates, ByIds
+from taxisim.demand.window import Window, choose_window, format_moment, natural_length, rounding_of
+from taxisim.errors import InputError
+from taxisim.network.graph import Network
+from taxisim.notes import Notes
+from taxisim.readers.numbers import blank_to_null
+from taxisim.readers.table import Table, TableFile, open_table
+from taxisim.readers.times import TimeReader, Times, check_plain_numbers
+from taxisim.readers.trip_columns import EXPECTED, TripColumns, trip_columns
+
+MAX_PARTY = 100
+
+_PER_REQUEST = {
+    "shares": "sharing.p_s",
+    "max_detour": "sharing.max_detour",
+    "party": "riders.party_sizes",
+}
+
+
+def load_trips(config: TripsConfig, network: Network) -> Demand:
+    file = open_table(config.path, config, "demand", EXPECTED)
+    columns = trip_columns(file, config.zones is not None, network.xy is not None)
+    by_ids = columns.kind in ("nodes", "zones")
+    places = (ByIds if by_ids else ByCoordinates)(config, columns, network)
+    clock = TimeReader(file, config.date_order, config.timezone, config.time_unit)
+    times = _read_times(file, columns, clock, config)
+    has_dates = clock.has_dates and not config.fold_days
+    window = choose_window(config, times, has_dates)
+    dropped = Counter(window.dropped)
+    kept, fields = _read_rows(file, columns, clock, places, window.inside, dropped)
+    notes = _count_notes(config, len(times.local), int(kept.sum()), dropped, places)
+    times = Times(times.local[kept], times.offset[kept])
+    ends = places.nodes(fields.pop("origin"), fields.pop("destination"))
+    fields["origin"], fields["destination"] = ends
+    time, start, length = _timeline(config, times, window)
+    order = np.argsort(time, kind="stable")
+    trips = Trips(time[order], **{name: values[order] for name, values in fields.items()})
+    notes += file.notes + _column_notes(config, columns, trips) + clock.notes + places.notes
+    notes += window.notes + _time_notes(config, trips, times, start, length, has_dates)
+    return _demand(config, network, trips, start, length, notes)
+
+
+def _demand(
+    config: TripsConfig, network: Network, trips: Trips, start: float, length: float, notes: Notes
+) -> Demand:
+    profile = Profile.of(config.profile) if config.profile else None
+    rate = config.scale * (config.rate or len(trips.time) / length)
+    return Demand(
+        pattern=trips,
+        node_count=network.node_count,
+        rate=rate * (profile.mean if profile else 1),
+        profile=profile,
+        window=None if config.rate else length,
+        scale=config.scale,
+        repeat=config.repeat,
+        start_time=start % DAY,
+        notes=notes,
+    )
+
+
+def _read_times(
+    file: TableFile, columns: TripColumns, clock: TimeReader, config: TripsConfig
+) -> Times:
+    date = None if config.fold_days else columns.optional.get("date")
+    names = [columns.time, date] if date else [columns.time]
+    parts = [clock.read(part, columns.time, date) for part in file.parts(names)]
+    local, offset = (np.concatenate(column) for column in zip(*parts, strict=True))
+    if clock.are_plain_numbers and config.time_unit is None:
+        clock.notes.details.append(f"{columns.time} is taken to be in seconds (demand.time_unit).")
+        clock.notes.warnings += check_plain_numbers(file, columns.time, local)
+    if clock.is_utc and not offset.any():
+        clock.notes.warnings.append(
+            "The trips' times are in UTC, and so are demand.start and every time of day. For the "
+            "city's own clock, set demand.timezone."
+        )
+    return Times(local % DAY, np.zeros_like(offset)) if config.fold_days else Times(local, offset)
+
+
+def _read_rows(
+    file: TableFile,
+    columns: TripColumns,
+    clock: TimeReader,
+    places: ByIds | ByCoordinates,
+    inside: Bools,
+    dropped: Counter[str],
+) -> tuple[Bools, dict[str, Any]]:
+    """Which of the file's rows are kept, and their fields but for the time."""
+    names = [*columns.places, *columns.optional.values()]
+    if "dropoff_time" in columns.optional:
+        names.append(columns.pickup_time)
+    kept, first = inside.copy(), 0
+    parts: dict[str, list[Any]] = defaultdict(list)
+    for part in file.parts(names):
+        rows, first = slice(first, first + len(part)), first + len(part)
+        if not inside[rows].any():
+            continue
+        table = part.where(inside[rows])
+        ends = places.ends(table, dropped)
+        kept[rows][inside[rows]] = ends.kept
+        if ends.kept.any():
+            fields = _optional_fields(table.where(ends.kept), columns, clock)
+            fields |= {"origin": ends.origin, "destination": ends.destination}
+            for name, values in fields.items():
+                parts[name].append(values)
+    vehicles = _numbered(parts.pop("vehicle", []))
+    fields = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
+    return kept, fields if vehicles is None else fields | {"vehicle": vehicles}
+
+
+def _optional_fields(table: Table, columns: TripColumns, clock: TimeReader) -> dict[str, Any]:
+    named, fields = columns.optional, {}
+    if (duration := _durations(table, columns, clock)) is not None:
+        fields["duration"] = np.where(duration > 0, duration, np.nan)
+    if "vehicle" in named:
+        fields["vehicle"] = blank_to_null(table.texts(named["vehicle"])).dictionary_encode()
+    if "shares" in named:
+        fields["shares"] = table.optional_flags(named["shares"])
+    if "max_detour" in named:
+        fields["max_detour"] = table.numbers(named["max_detour"], minimum=0, allow_missing=True)
+    if "party" in named:
+        party = np.nan_to_num(table.numbers(named["party"], minimum=0, allow_missing=True))
+        problem = f"should be a whole number of riders, up to {MAX_PARTY}"
+        table.refuse((party % 1 > 0) | (party > MAX_PARTY), named["party"], problem)
+        fields["party"] = party.astype(np.int32)
+    return fields
+
+
+def _durations(table: Table, columns: TripColumns, clock: TimeReader) -> Floats | None:
+    named = columns.optional
+    if "duration" in named:
+        return clock.durations(table, named["duration"])
+    if "dropoff_time" not in named:
+        return None
+    pickup = clock.read(table, columns.pickup_time, named.get("date"))
+    dropoff = clock.read(table, named["dropoff_time"], named.get("date"))
+    return dropoff.steady - pickup.steady
+
+
+def _numbered(parts: list[pa.DictionaryArray]) -> Int32s | None:
+    """A number for each distinct id, and -1 for none. None if there is no id at all."""
+    if all(part.null_count == len(part) for part in parts):
+        return None
+    unified = pa.chunked_array(parts).unify_dictionaries()
+    return np.concatenate([np.asarray(part.indices.fill_null(-1)) for part in unified.chunks])
+
+
+def _timeline(config: TripsConfig, times: Times, window: Window) -> tuple[Floats, float, float]:
+    """Each trip's seconds from time 0, time 0 on the local clock, and the window's length."""
+    steady = times.steady
+    earliest, latest = steady.argmin(), steady.argmax()
+    start = float(times.local[earliest]) if window.start is None else window.start
+    zero = start - float(times.offset[earliest])
+    time = np.maximum(np.round(steady - zero, 6), 0)
+    if window.end is None:
+        length = natural_length(time, config.spread or rounding_of(times.local))
+    else:
+        length = max(window.end - float(times.offset[latest]) - zero, time.max() + 1e-3)
+    if config.spread:
+        slot = np.minimum(config.spread, length - time)
+        time += slot * np.random.default_rng([config.seed, 0]).random(len(time))
+    return time, start, length
+
+
+def _count_notes(
+    config: TripsConfig, rows: int, kept: int, dropped: Counter[str], places: ByIds | ByCoordinates
+) -> Notes:
+    """Refuses if no trip is left."""
+    reasons = describe_dropped(dropped)
+    if not kept:
+        raise InputError(f"{config.path}: no trip is left: {reasons}. {places.advice()}")
+    notes = Notes(facts={"rows": rows, "requests": kept, "dropped": in_order(dropped)})
+    notes.summary.append(
+        f"{config.path.name}: {kept:,} of {rows:,} trips kept."
+        + (f" Dropped: {reasons}." if reasons else "")
+    )
+    wanted = rows - dropped["outside_window"]
+    if kept < 0.75 * wanted:
+        share = f"{1 - kept / wanted:.0%}"
+        amount = f"Most of the trips ({share})" if kept < wanted / 2 else f"{share} of the trips"
+        notes.warnings.append(
+            f"{amount} in {config.path.name} were dropped, and the fleet serves only the rest. "
+            + places.advice()
+        )
+    return notes
+
+
+def _column_notes(config: TripsConfig, columns: TripColumns, trips: Trips) -> Notes:
+    kind = {"degrees": "longitude and latitude", "plane": "x and y"}.get(columns.kind, columns.kind)
+    others = "".join(f"; {role}: {name}" for role, name in columns.optional.items())
+    used = f"Columns: time: {columns.time}; places, as {kind}: {', '.join(columns.places)}{others}."
+    notes = Notes(details=[used], warnings=list(columns.warnings))
+    if config.zones is not None and columns.kind != "zones":
+        notes.warnings.append("demand.zones is not used: the trips' places are coordinates.")
+    for role, key in _PER_REQUEST.items():
+        if getattr(trips, role) is not None:
+            name = columns.optional[role]
+            notes.summary.append(f"The column {name} replaces {key} wherever it has a value.")
+    return notes
+
+
+def _time_notes(
+    config: TripsConfig, trips: Trips, times: Times, start: float, length: float, has_dates: bool
+) -> Notes:
+    first, last = format_moment(start, has_dates), format_moment(start + length, has_dates)
+    rate = len(trips.time) / length
+    notes = Notes(facts={"window": length, "window_start": first, "recorded_rate": rate})
+    notes.summary.append(f"They run from {first} to {last}, at {rate:.3g} a second.")
+    if config.rate:
+        notes.summary.append(f"They are drawn at random, {config.rate * config.scale:g} a second.")
+        return notes
+    if config.scale != 1:
+        notes.summary.append(f"They are replayed at {config.scale:g} times their number.")
+    if not config.spread and (slot := rounding_of(times.local)):
+        notes.warnings.append(
+            f"All times are rounded to {slot / 60:g} minutes, so requests come in bursts, which "
+            f"lengthen waits. To even them out, set demand.spread to {slot / 60:g} min."
+        )
+    if (gap := np.diff(trips.time, prepend=0, append=length).max()) > max(DAY, length / 2):
+        notes.warnings.append(
+            f"There are no trips for {gap / DAY:,.0f} days of the window. To choose a part of it, "
+            "set demand.start and demand.end."
+        )
+    return notes
