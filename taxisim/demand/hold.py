@@ -10,6 +10,8 @@ import math
 _MIN_FACTOR, _MAX_FACTOR = 0.0, 4.0
 _CORRECTION = 0.5
 """The share of the backlog's error that one block makes good."""
+_SMOOTHING = 0.3
+"""The weight of the last block in the running estimate of what a block serves."""
 
 
 class HeldBacklog:
@@ -20,6 +22,7 @@ class HeldBacklog:
             self.block *= max(1, round(size / (4 * rate_per_step * period_steps)))
         self._size = size
         self._expected = rate_per_step * self.block
+        self._served = self._expected
         self._picked_up: int | None = None
 
     def factor(self, queued: int, picked_up_so_far: int) -> float:
@@ -27,5 +30,6 @@ class HeldBacklog:
         before, self._picked_up = self._picked_up, picked_up_so_far
         if before is None:
             return 1.0
-        wanted = picked_up_so_far - before + _CORRECTION * (self._size - queued)
+        self._served += _SMOOTHING * (picked_up_so_far - before - self._served)
+        wanted = self._served + _CORRECTION * (self._size - queued)
         return min(max(wanted / self._expected, _MIN_FACTOR), _MAX_FACTOR)

@@ -85,7 +85,7 @@ class ByIds:
     def advice(self) -> str:
         """What to try if most trips were dropped."""
         if self._by_zone:
-            return "Check that demand.zones and demand.zone_field give the zones of these trips."
+            return "Check that the network covers them, and that demand.zones has their zones."
         return "Check that its ids are this network's nodes. If they are zones, set demand.zones."
 
 
@@ -101,9 +101,9 @@ class ByCoordinates:
             )
         if columns.kind == "degrees" and not index.geographic:
             raise InputError(
-                f"{config.path}: the trips have longitudes and latitudes, but the network has plane "
-                f"coordinates, from {describe_extent(index.xy)}. Give the network in degrees, or "
-                "set network.crs. If the trips are on the same plane, name their columns as "
+                f"{config.path}: the trips are in degrees, but the network has plane coordinates, "
+                f"from {describe_extent(index.xy)}. Give the network in degrees, or set "
+                "network.crs. If the trips are on the same plane, name their columns as "
                 "origin_x, origin_y, destination_x and destination_y in demand.columns."
             )
         self._config, self._index, self._columns = config, index, columns.places
@@ -151,7 +151,7 @@ class ByCoordinates:
         ) + (
             "Give the trips in degrees, like the network."
             if is_projected
-            else f"Check that they belong together, or raise demand.max_snap ({self._reach})."
+            else f"Check that the network covers them, or raise demand.max_snap ({self._reach})."
         )
 
     def _count_near(self, xy: Floats) -> int:

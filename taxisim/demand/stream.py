@@ -10,6 +10,8 @@ from taxisim.demand.patterns import Trips
 from taxisim.demand.requests import DirectSteps, Requests, Sampler, recorded
 from taxisim.streams import stream
 
+__all__ = ["RequestStream", "Requests"]
+
 COPY_RANGE = 900.0
 """An extra copy of a replayed trip takes the places of a trip within this many seconds of it."""
 

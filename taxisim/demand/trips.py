@@ -222,20 +222,21 @@ def _time_notes(
     first, last = format_moment(start, has_dates), format_moment(start + length, has_dates)
     rate = len(trips.time) / length
     notes = Notes(facts={"window": length, "window_start": first, "recorded_rate": rate})
-    notes.summary.append(f"They run from {first} to {last}, at {rate:.3g} a second.")
+    notes.summary.append(f"The window is {first} to {last}, with {rate:.3g} trips a second.")
     if config.rate:
-        notes.summary.append(f"They are drawn at random, {config.rate * config.scale:g} a second.")
+        notes.summary.append(f"Trips are drawn from it at {config.rate * config.scale:g} a second.")
         return notes
     if config.scale != 1:
-        notes.summary.append(f"They are replayed at {config.scale:g} times their number.")
+        notes.summary.append(f"The trips are replayed at {config.scale:g} times their number.")
     if not config.spread and (slot := rounding_of(times.local)):
         notes.warnings.append(
             f"All times are rounded to {slot / 60:g} minutes, so requests come in bursts, which "
             f"lengthen waits. To even them out, set demand.spread to {slot / 60:g} min."
         )
-    if (gap := np.diff(trips.time, prepend=0, append=length).max()) > max(DAY, length / 2):
+    gap = np.diff(trips.time, prepend=0, append=length).max()
+    if gap > max(DAY, min(length / 2, 50 / rate)):
         notes.warnings.append(
-            f"There are no trips for {gap / DAY:,.0f} days of the window. To choose a part of it, "
+            f"There are no trips for {gap / DAY:,.1f} days of the window. To choose a part of it, "
             "set demand.start and demand.end."
         )
     return notes

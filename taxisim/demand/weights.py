@@ -76,7 +76,7 @@ def _read_weights(config: WeightedConfig, network: Network) -> tuple[Floats, Not
 
 def is_whole(network: Network) -> bool:
     """Whether the network has all the nodes of its files, so that any other id is a mistake."""
-    return not network.notes.facts.get("dropped_nodes")
+    return not any(network.notes.facts.get("nodes_dropped", {}).values())
 
 
 def _row_notes(
@@ -174,7 +174,7 @@ def od_pairs(config: OdConfig, network: Network) -> tuple[PairWeights, Notes]:
     lost = float(table.weight[~kept & ~faults["same_node"]].sum() / total)
     notes = table.notes + zoning.notes + _row_notes(config, len(origin), dropped, lost)
     notes.facts |= {"total_flow": total, "kept_flow": flow}
-    notes.summary.append(f"Their flow, {flow:,.6g} of {total:,.6g}, is scaled to demand.rate.")
+    notes.summary.append(f"Their flow, {flow:,.8g} of {total:,.8g}, is scaled to demand.rate.")
     if by_zone and config.zones is None and not network.zones:
         notes.warnings.append(
             f"{config.path.name} gives flows by zone, but the network has no zones. Each id was "

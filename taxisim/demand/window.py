@@ -99,15 +99,15 @@ def _on_the_clock(
 def _without_strays(times: Floats) -> tuple[float, float]:
     """The first and the last time, but for a few that a long gap parts from the rest.
 
-    A gap is long if it is over a day, and far longer than those in the middle half of the trips.
-    `times` is sorted in place.
+    A gap is long if it is far longer than those in the middle half of the trips, and over a week
+    or, for trips that span less, over their span but at least a day. `times` is sorted in place.
     """
     times.sort()
     count = len(times)
     gaps = np.diff(times[count // 4 : count - count // 4])
     if not len(gaps):
         return times[0], times[-1]
-    long_gap = max(DAY, 50 * gaps.mean(), 2 * gaps.max())
+    long_gap = max(DAY, min(7 * DAY, 2 * gaps.sum()), 50 * gaps.mean(), 2 * gaps.max())
     last = count - 1 - _strays_at_start(-times[: -count // 4 - 2 : -1], count, long_gap)
     return times[_strays_at_start(times[: count // 4 + 1], count, long_gap)], times[last]
 

@@ -10,7 +10,7 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": 
 """In order of preference: a comma can also be a decimal mark, and a space part of a value."""
 
 _SAMPLE_LINES = 200
-_VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/ TZ+-]*([eE][-+]?\d+| ?[AaPp][Mm])?")
+_VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/ TZ+-]*([eE][-+]?\d+| ?[AaPp][Mm])?|-?inf|nan")
 
 Record = tuple[int, list[str]]
 """The line on which a row starts, from 1, and its cells."""
@@ -98,17 +98,11 @@ def _matches(cells: list[str], wanted: set[str]) -> int:
     return len({plain_name(cell) for cell in cells} & wanted)
 
 
-def _fit(rows: list[Record], wanted: set[str], separator: str) -> tuple[int, bool, bool, bool]:
-    """How well a separator splits the sample: higher is better."""
-    width = _usual_width(rows)
-    filled = sum(len(cells) > 1 for _, cells in rows) >= len(rows) / 2 and width > 1
+def _fit(rows: list[Record], wanted: set[str], separator: str) -> tuple[int, bool, bool]:
+    """How well a separator splits the sample: higher is better. One column counts as CSV."""
+    splits = _usual_width(rows) > 1 and 2 * sum(len(cells) > 1 for _, cells in rows) >= len(rows)
     matches = max((_matches(cells, wanted) for _, cells in rows[:30]), default=0)
-    return (
-        matches if filled and separator != " " else 0,
-        filled,
-        bool(rows),
-        not filled and (separator == ","),
-    )
+    return matches if splits and separator != " " else 0, splits, not splits and separator == ","
 
 
 def _top_row(rows: list[Record], wanted: set[str], names_given: bool) -> tuple[int, bool]:

@@ -13,6 +13,7 @@ MISSING = ["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "\\n", "<
 
 _MARK = {"point": r"\.", "comma": ","}
 _OTHER = {"point": "comma", "comma": "point"}
+_GAP = "[ '\u2019\xa0\u202f\u2009]"
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
@@ -59,8 +60,8 @@ def parse_numbers(texts: pa.Array, given: str | None, usual: str | None, separat
         except pa.ArrowInvalid:
             pass
     texts = pc.replace_substring(blank_to_null(texts), "\u2212", "-")
-    texts = pc.replace_substring_regex(texts, "(\\d)[ '\u2019\xa0\u202f\u2009](\\d{3})", r"\1\2")
-    texts = pc.replace_substring_regex(texts, "(\\d)[ '\u2019\xa0\u202f\u2009](\\d{3})", r"\1\2")
+    is_grouped = pc.match_substring_regex(texts, rf"^[-+]?\d{{1,3}}({_GAP}\d{{3}})+([.,]\d*)?$")
+    texts = pc.if_else(is_grouped, pc.replace_substring_regex(texts, _GAP, ""), texts)
     fits = {mark: pc.match_substring_regex(texts, _pattern(mark)) for mark in _MARK}
     if (row := first_true(pc.invert(pc.or_(*fits.values())))) is not None:
         raise BadCell(row, "is not a finite number")

@@ -1,19 +1,17 @@
 """The one table reader: CSV as people save it, or parquet, whole or a part at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from taxisim.arrays import Bools, Floats, Int64s
 from taxisim.config.tables import TableKeys
 from taxisim.errors import InputError
 from taxisim.notes import Notes
-from taxisim.readers.delimited import Block, DelimitedFile
+from taxisim.readers.delimited import DelimitedFile
 from taxisim.readers.header import ColumnsKey, Header
 from taxisim.readers.ids import as_ids
 from taxisim.readers.layout import SEPARATORS
@@ -24,10 +22,10 @@ from taxisim.readers.numbers import (
     first_true,
     parse_numbers,
 )
-from taxisim.readers.text import MAX_BYTES, open_bytes
+from taxisim.readers.parquet import ParquetFile
+from taxisim.readers.text import open_bytes
 
 MAX_ROWS = 100_000_000
-PART_ROWS = 1 << 18
 
 _FLAGS = {
     word: value
@@ -55,12 +53,13 @@ class TableFile(Header):
         self.decimal = decimal
         self.usual_decimal: str | None = None
         self.separator = ","
-        self._source: DelimitedFile | _ParquetFile
+        self._source: DelimitedFile | ParquetFile
         with open_bytes(path) as file:
             is_parquet = file.read(4) == b"PAR1"
         if is_parquet:
-            self._source = _ParquetFile(path)
+            self._source = ParquetFile(path)
             written = self._source.names
+            _check_size(path, self._source.row_count)
         else:
             given = list(columns.values() if isinstance(columns, Mapping) else columns or ())
             names = [*expected, *(name for name in given if isinstance(name, str) and name)]
@@ -78,8 +77,7 @@ class TableFile(Header):
         count = 0
         for columns, lines in self._source.blocks([self.names.index(name) for name in names]):
             count += len(lines)
-            if count > MAX_ROWS:
-                raise _too_many_rows(self.path)
+            _check_size(self.path, count)
             if len(lines):
                 yield Table(self, pa.table(columns, names=names), lines)
         if not count:
@@ -94,7 +92,7 @@ class TableFile(Header):
     def notes(self) -> Notes:
         """How the file was read, so far."""
         name, source = self.path.name, self._source
-        if isinstance(source, _ParquetFile):
+        if isinstance(source, ParquetFile):
             return Notes(details=[f"{name}: parquet."])
         found = [f"separated by {SEPARATORS.get(self.separator, self.separator)}"]
         if (self.decimal or self.usual_decimal) == "comma":
@@ -246,39 +244,9 @@ def _whole_numbers(values: pa.Array) -> pa.Array | None:
     return None
 
 
-class _ParquetFile:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        with self._opened() as file:
-            self.names: list[str] = file.schema_arrow.names
-            about = file.metadata
-        if about.num_rows > MAX_ROWS:
-            raise _too_many_rows(path)
-        if sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)) > MAX_BYTES:
-            raise InputError(f"{path}: the table is over the limit of {MAX_BYTES:,} bytes.")
-
-    def blocks(self, chosen: Sequence[int]) -> Iterator[Block]:
-        are_distinct = len(set(self.names)) == len(self.names)
-        names = [self.names[i] for i in chosen] if are_distinct else None
-        row = 1
-        with self._opened() as file:
-            for batch in file.iter_batches(PART_ROWS, columns=names, use_threads=False):
-                columns = [batch.column(column) for column in names or chosen]
-                yield columns, np.arange(row, row + len(batch))
-                row += len(batch)
-
-    @contextmanager
-    def _opened(self) -> Iterator[pq.ParquetFile]:
-        try:
-            with self.path.open("rb") as stored, open_bytes(self.path) as unpacked:
-                source = stored if stored.peek(4)[:4] == b"PAR1" else pa.py_buffer(unpacked.read())
-                yield pq.ParquetFile(source, pre_buffer=False, buffer_size=1 << 20)
-        except (pa.ArrowException, OSError):
-            raise InputError(f"{self.path}: the parquet file is truncated or damaged.") from None
-
-
-def _too_many_rows(path: Path) -> InputError:
-    return InputError(f"{path}: the table is over the limit of {MAX_ROWS:,} rows.")
+def _check_size(path: Path, rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{path}: the table is over the limit of {MAX_ROWS:,} rows.")
 
 
 def open_table(path: Path, keys: TableKeys, section: str, expected: Sequence[str]) -> TableFile:
@@ -321,8 +289,8 @@ def read_matrix(path: Path) -> Floats:
     """A table of numbers alone. A header row, and a first column of labels, are left out."""
     table = read_table(path)
     names = table.names
-    has_labels = pc.all(pc.match_substring_regex(table.texts(names[0]), r"^\pL.*[^fFnN]$|^\pL$"))
-    has_corner = names[0] == "1" and names != [str(i + 1) for i in range(len(names))]
-    if len(names) > 1 and (has_labels.as_py() or has_corner):
+    has_labels = not pc.any(pc.match_substring_regex(table.texts(names[0]), r"^[-+.,\d]")).as_py()
+    has_empty_corner = names[0] == "1" and names != [str(i + 1) for i in range(len(names))]
+    if len(names) > 1 and (has_labels or has_empty_corner):
         names = names[1:]
     return np.column_stack([table.numbers(name) for name in names])

@@ -235,7 +235,7 @@ def check_plain_numbers(file: TableFile, column: str, seconds: Floats) -> list[s
     if len(known) < 2 or column == "rq_time" or not (known % 1).any():
         return []
     low, high, key = known.min(), known.max(), file.key("time_unit")
-    if 30_000 < low and high < 60_000 and high - low < 400:
+    if low > 30_000 and high < 60_000 and high - low < 400:
         raise InputError(
             f"{file.path}: {column} runs from {low:.3f} to {high:.3f}, which could be seconds or "
             f"a spreadsheet's day numbers. Set {key} to s or d."

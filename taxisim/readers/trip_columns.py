@@ -16,7 +16,7 @@ _PICKUP = """pickup_time pickup_datetime tpep_pickup_datetime lpep_pickup_dateti
     trip_pickup_datetime trip_start_timestamp start_time started_at departure_time"""
 
 NAMES = {
-    "time": ["time", "request_time", "rq_time", *_PICKUP.split(), "timestamp", "datetime"],
+    "time": ["request_time", "rq_time", *_PICKUP.split(), "time", "timestamp", "datetime"],
     "date": ["date", "pickup_date"],
     "dropoff_time": """dropoff_time dropoff_datetime tpep_dropoff_datetime lpep_dropoff_datetime
         trip_dropoff_datetime trip_end_timestamp end_time ended_at""".split(),  # noqa: SIM905
@@ -40,7 +40,7 @@ NAMES = {
     "destination_x": _end("destination", _TO, "x"),
     "destination_y": _end("destination", _TO, "y"),
     "vehicle": ["vehicle", "vehicle_id", "medallion", "taxi_id", "taxi"],
-    "shares": ["shares", "sharing", "share", "open_to_sharing"],
+    "shares": ["shares", "sharing", "open_to_sharing"],
     "max_detour": ["max_detour"],
     "party": ["party", "party_size", "number_passenger"],
 }

@@ -90,7 +90,7 @@ def _zone_ids(
 
 
 def _mends(serial: list[str], ids: list[str]) -> bool:
-    """TLC's polygons give zones 57, 104 and 105 a neighbour's LocationID, but their own OBJECTID."""
+    """TLC's polygons give zones 57, 104 and 105 another's LocationID, but their own OBJECTID."""
     counts = Counter(ids)
     differing = [id_ for id_, number in zip(ids, serial, strict=True) if id_ != number]
     return 0 < len(differing) == len(ids) - len(counts) and len(set(serial)) == len(ids)
