@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from taxisim.config.base import KeyProblem, Section
 from taxisim.config.companions import companions, main_file
@@ -144,14 +144,16 @@ class NetworkFileConfig(_Roads, TableKeys):
     """Road classes on which nobody boards, and which are not split. `true` stands for
     `[motorway, motorway_link, freeway]`."""
 
-    @model_validator(mode="wrap")
-    @classmethod
-    def _with_companions(cls, values: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        config = validate(values)
-        if not (path := main_file(config.path) if config.path.is_dir() else config.path):
+    @model_validator(mode="after")
+    def _with_companions(self) -> Self:
+        if not (path := main_file(self.path) if self.path.is_dir() else self.path):
             raise KeyProblem("path", "is a folder, with no one link.csv, edges.csv or *_net.tntp")
-        found = {k: v for k, v in companions(path).items() if k not in config.model_fields_set}
-        return config.model_copy(update={"path": path, **found})
+        found = {k: v for k, v in companions(path).items() if k not in self.model_fields_set}
+        for key, file in {"path": path, **found}.items():
+            object.__setattr__(self, key, file)
+        if self.node_columns and not self.nodes:
+            raise KeyProblem("node_columns", "describes the table network.nodes, which is not set")
+        return self
 
     @model_validator(mode="after")
     def _one_source_of_times(self) -> Self:
@@ -160,8 +162,6 @@ class NetworkFileConfig(_Roads, TableKeys):
                 raise KeyProblem("speed", f"replaces all travel times, so it cannot go with {key}")
         if self.hourly is False and self.times and self.hour is None:
             raise KeyProblem("hourly", "cannot be false with times, unless hour picks one of them")
-        if self.node_columns and not (self.nodes or self.path.is_dir() or companions(self.path)):
-            raise KeyProblem("node_columns", "describes the table network.nodes, which is not set")
         return self
 
 

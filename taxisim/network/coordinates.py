@@ -1,5 +1,6 @@
 """Node positions: in degrees wherever the file allows, so that trips can snap to them."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,7 +79,7 @@ def _transformer(crs: str, nodes: Nodes, chosen: bool, notes: Notes) -> Any:
     import pyproj
 
     try:
-        source = pyproj.CRS.from_user_input(crs.replace("+init=", "").strip())
+        source = pyproj.CRS.from_user_input(_modern(crs))
         transformer = pyproj.Transformer.from_crs(source, LON_LAT, always_xy=True)
     except pyproj.exceptions.ProjError:
         problem = f'"{crs[:80]}" is not a known coordinate system'
@@ -96,6 +97,15 @@ def _transformer(crs: str, nodes: Nodes, chosen: bool, notes: Notes) -> Any:
             f"to be degrees. If they are, set network.crs to {LON_LAT}."
         )
     return transformer
+
+
+def _modern(crs: str) -> str:
+    """Older OSMnx files have "+init=epsg:4326", or a Python mapping of such parameters."""
+    if code := re.search(r"init\W+(epsg:\d+)", crs, re.IGNORECASE):
+        return code[1]
+    if parameters := re.findall(r"'(\w+)': u?'?([^,'}]+)", crs):
+        return " ".join(f"+{name}={value}".removesuffix("=True") for name, value in parameters)
+    return crs.strip()
 
 
 def _check_degrees(nodes: Nodes, xy: Floats, crs: str, notes: Notes) -> None:

@@ -1,7 +1,6 @@
 """The roads of a file, measured, cleaned and split, as a `Network`."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,26 +9,16 @@ import pyarrow.compute as pc
 from taxisim.arrays import Bools, Floats, Int32s, Int64s
 from taxisim.config.network import NetworkFileConfig
 from taxisim.errors import InputError, SettingError
-from taxisim.network.cleaning import best_of_parallel, connected_part
+from taxisim.network.cleaning import Cleaned, clean
 from taxisim.network.coordinates import Positions, locate
 from taxisim.network.edges import Edges
 from taxisim.network.graph import Network
 from taxisim.network.lengths import edge_lengths
 from taxisim.network.splitting import cut_positions, new_ids, split
-from taxisim.network.summary import speed_notes
+from taxisim.network.summary import TWO_WAY_HINT, headline, loss_notes, speed_notes
 from taxisim.network.travel_times import travel_times
 from taxisim.notes import Notes
 from taxisim.readers.roads import Roads
-
-_TOLERATED_LOSS = 0.1
-_REASONS = {
-    "closed": "closed to cars",
-    "loops": "loops",
-    "parallel": "parallel to a better edge",
-    "unused": "on no drivable edge",
-    "disconnected": "outside the largest strongly connected part",
-}
-_ONE_WAY_HINT = "If each edge stands for both directions, set network.two_way."
 
 
 def from_roads(roads: Roads, config: NetworkFileConfig) -> Network:
@@ -37,8 +26,10 @@ def from_roads(roads: Roads, config: NetworkFileConfig) -> Network:
     notes = roads.notes
     positions = locate(roads.nodes, config.crs, notes)
     through = _true_unless(roads.nodes.through, len(roads.nodes.ids))
-    edges, kept = _cleaned(roads, _measured(roads, positions, config, notes), through, config)
-    notes += speed_notes(roads.path.name, edges)
+    drivable = _measured(roads, positions, config, notes)
+    cleaned = _cleaned(roads, drivable, through, config)
+    edges, kept = cleaned.edges, cleaned.kept
+    notes += loss_notes(roads, drivable, cleaned) + speed_notes(roads.path.name, edges)
     ids, through = roads.nodes.ids.take(kept), through[kept]
     boardable = _boardable_nodes(roads, edges, kept, notes)
     xy = None if positions is None else _kept_positions(roads, positions, kept)
@@ -54,7 +45,7 @@ def from_roads(roads: Roads, config: NetworkFileConfig) -> Network:
             xy = np.vstack([xy, cut_positions(cuts, whole, xy, positions, roads.shapes)])
         notes.facts["nodes_added"] = added
         notes.details.append(f"Nodes added on edges over {config.max_spacing:g} m: {added:,}.")
-    notes.summary.insert(0, _headline(roads, len(ids), len(edges), notes))
+    notes.summary.insert(0, headline(roads, len(ids), len(edges), notes))
     periods = len(edges.seconds)
     return Network(
         ids=ids,
@@ -130,52 +121,20 @@ def _require_lengths(roads: Roads, edges: Edges, key: str) -> None:
         )
 
 
-def _cleaned(
-    roads: Roads, edges: Edges, through: Bools, config: NetworkFileConfig
-) -> tuple[Edges, Int64s]:
-    """The edges that stay, between renumbered nodes, and the old numbers of those nodes."""
-    dropped = {"closed": len(roads.tail) - len(edges)}
-    dropped["loops"] = int((edges.tail == edges.head).sum())
-    edges = _both_ways(roads, edges.take(edges.tail != edges.head), config)
-    order = np.asarray(pc.sort_indices(roads.nodes.ids), np.int64)
-    rank = np.argsort(order)
-    distinct = best_of_parallel(edges, config.route_by)
-    stays = connected_part(rank[distinct.tail], rank[distinct.head], through[order])[rank]
-    kept = order[stays[order]]
-    inner = distinct.take(stays[distinct.tail] & stays[distinct.head])
-    if len(kept) < 2:
-        raise InputError(f"{roads.path}: no two nodes can reach each other. {_ONE_WAY_HINT}")
-    if not inner.seconds.any():
-        raise InputError(f"{roads.path}: every travel time is 0. network.speed would use lengths.")
-    dropped |= {"parallel": len(edges) - len(distinct), "disconnected": len(distinct) - len(inner)}
-    _note_losses(roads, len(np.union1d(edges.tail, edges.head)), len(kept), dropped)
-    number = np.zeros(len(through), np.int64)
-    number[kept] = np.arange(len(kept))
-    return replace(inner, tail=number[inner.tail], head=number[inner.head]).in_order(), kept
-
-
-def _both_ways(roads: Roads, edges: Edges, config: NetworkFileConfig) -> Edges:
+def _cleaned(roads: Roads, edges: Edges, through: Bools, config: NetworkFileConfig) -> Cleaned:
     two_way = np.full(len(edges), bool(config.two_way))
     if config.two_way is None and roads.two_way is not None:
         two_way = roads.two_way[edges.row]
+    two_way &= edges.tail != edges.head
     if two_way.any():
         roads.notes.details.append(f"Edges that stand for both directions: {two_way.sum():,}.")
-    return edges.with_reverses(two_way)
-
-
-def _note_losses(roads: Roads, on_edges: int, kept: int, edges: dict[str, int]) -> None:
-    read, notes = len(roads.nodes.ids), roads.notes
-    nodes = {"unused": read - on_edges, "disconnected": on_edges - kept}
-    notes.facts |= {"nodes_read": read, "edges_read": len(roads.tail)}
-    for name, counts in (("nodes", nodes), ("edges", edges)):
-        notes.facts[f"{name}_dropped"] = counts
-        if reasons := [f"{count:,} {_REASONS[why]}" for why, count in counts.items() if count]:
-            notes.details.append(f"Dropped {name}: {', '.join(reasons)}.")
-    if (loss := 1 - kept / on_edges) > _TOLERATED_LOSS:
-        notes.warnings.append(
-            f"{roads.path.name}: {loss:.0%} of the nodes on drivable edges ({on_edges - kept:,} of "
-            f"{on_edges:,}) are {_REASONS['disconnected']}, and are dropped. {_ONE_WAY_HINT}"
-        )
+    order = np.asarray(pc.sort_indices(roads.nodes.ids), np.int64)
+    cleaned = clean(edges.with_reverses(two_way), through, order, config.route_by)
+    if len(cleaned.kept) < 2:
+        raise InputError(f"{roads.path}: no two nodes can reach each other. {TWO_WAY_HINT}")
+    if not cleaned.edges.seconds.any():
+        raise InputError(f"{roads.path}: every travel time is 0. network.speed would use lengths.")
+    return cleaned
 
 
 def _boardable_nodes(roads: Roads, edges: Edges, kept: Int64s, notes: Notes) -> Bools:
@@ -221,17 +180,3 @@ def _zones(roads: Roads, kept: Int64s, notes: Notes) -> dict[str, Int32s]:
         notes.facts["zones"] = len(members)
         notes.details.append(f"Zones: {len(members):,}.")
     return {zone: np.array(nodes, np.int32) for zone, nodes in members.items()}
-
-
-def _headline(roads: Roads, nodes: int, edges: int, notes: Notes) -> str:
-    facts = notes.facts
-    facts["network_format"] = roads.format
-    parts = [f"{nodes:,} nodes and {edges:,} edges"]
-    lost_nodes, lost_edges = (
-        sum(facts[key].values()) for key in ("nodes_dropped", "edges_dropped")
-    )
-    if lost_nodes or lost_edges:
-        parts[0] += f" ({lost_nodes:,} and {lost_edges:,} dropped)"
-    if "median_speed_kmh" in facts:
-        parts.append(f"median speed {facts['median_speed_kmh']:,.1f} km/h")
-    return f"Network: {roads.path.name} ({roads.format}), {', '.join(parts)}."

@@ -2,15 +2,64 @@
 
 import numpy as np
 
+from taxisim.network.cleaning import Cleaned
 from taxisim.network.edges import Edges
 from taxisim.network.graph import Network
-from taxisim.network.travel_times import PLAUSIBLE_KMH
+from taxisim.network.travel_times import PLAUSIBLE_KMH, UNIT_KEYS
 from taxisim.notes import Notes
+from taxisim.readers.roads import Roads, lacks_reverse
 
 _PLAUSIBLE_EDGE_SECONDS = (0.5, 3600.0)
 _TOLERATED_BIAS = 0.02
 _TOLERATED_ZERO_SHARE = 0.5
-_UNIT_KEYS = "network.time_unit, network.length_unit and network.speed_unit"
+_TOLERATED_LOSS = 0.1
+_REASONS = {
+    "closed": "closed to cars",
+    "loops": "looping to the same node",
+    "parallel": "parallel to a better edge",
+    "unused": "on no drivable edge",
+    "disconnected": "outside the largest strongly connected part",
+}
+TWO_WAY_HINT = "If each edge stands for both directions, set network.two_way."
+
+
+def headline(roads: Roads, nodes: int, edges: int, notes: Notes) -> str:
+    """The one line that `run` prints, from the facts of the other notes."""
+    facts = notes.facts
+    said = f"Network: {roads.path.name} ({roads.format}), {nodes:,} nodes and {edges:,} edges"
+    lost = [sum(facts[key].values()) for key in ("nodes_dropped", "edges_dropped")]
+    if any(lost):
+        said += f" ({lost[0]:,} and {lost[1]:,} dropped)"
+    if "median_speed_kmh" in facts:
+        return f"{said}, median speed {facts['median_speed_kmh']:,.1f} km/h."
+    return f"{said}, median edge time {facts['median_edge_time']:,.4g} s."
+
+
+def loss_notes(roads: Roads, drivable: Edges, cleaned: Cleaned) -> Notes:
+    """What was read, and what of it was dropped for which reason."""
+    nodes, edges = len(roads.nodes.ids), len(roads.tail)
+    notes = Notes({"network_format": roads.format, "nodes_read": nodes, "edges_read": edges})
+    notes.details.append(f"Read: {nodes:,} nodes and {edges:,} edges.")
+    dropped_edges = {"closed": edges - len(drivable)} | cleaned.dropped_edges
+    for name, counts in (("nodes", cleaned.dropped_nodes), ("edges", dropped_edges)):
+        notes.facts[f"{name}_dropped"] = counts
+        if reasons := [f"{count:,} {_REASONS[why]}" for why, count in counts.items() if count]:
+            notes.details.append(f"Dropped {name}: {', '.join(reasons)}.")
+    if cleaned.connectors:
+        notes.facts["connectors_added"] = cleaned.connectors
+        notes.details.append(
+            "Access roads that serve only centroids or stop-only nodes are among those dropped. "
+            f"Edges added in their place, with the same times: {cleaned.connectors:,}."
+        )
+    lost = cleaned.dropped_nodes["disconnected"]
+    if (share := lost / (lost + len(cleaned.kept))) > _TOLERATED_LOSS:
+        is_one_way = lacks_reverse(drivable.tail, drivable.head).mean() > 0.9
+        notes.warnings.append(
+            f"{roads.path.name}: {share:.0%} of the nodes on drivable edges ({lost:,}) are "
+            f"{_REASONS['disconnected']}, and are dropped. "
+            + (TWO_WAY_HINT if is_one_way else "A border that cuts one-way streets can do that.")
+        )
+    return notes
 
 
 def speed_notes(name: str, edges: Edges) -> Notes:
@@ -32,12 +81,12 @@ def speed_notes(name: str, edges: Edges) -> Notes:
         notes.facts["median_speed_kmh"] = speed
         if not PLAUSIBLE_KMH[0] <= speed <= PLAUSIBLE_KMH[1]:
             notes.warnings.append(
-                f"{name}: the median speed, {speed:,.4g} km/h, is implausible. Check {_UNIT_KEYS}."
+                f"{name}: the median speed, {speed:,.4g} km/h, is implausible. Check {UNIT_KEYS}."
             )
-    elif not _PLAUSIBLE_EDGE_SECONDS[0] <= median_time <= _PLAUSIBLE_EDGE_SECONDS[1]:
+    if not _PLAUSIBLE_EDGE_SECONDS[0] <= median_time <= _PLAUSIBLE_EDGE_SECONDS[1]:
         notes.warnings.append(
             f"{name}: the median edge takes {median_time:,.4g} s, which is implausible for a "
-            "street. Check network.time_unit."
+            f"street. Check {UNIT_KEYS}."
         )
     return notes
 

@@ -7,7 +7,7 @@ import numpy as np
 from taxisim.arrays import Bools, Floats
 from taxisim.config.measures import LENGTH, SPEED, TIME, Quantity, parse_speed
 from taxisim.config.network import NetworkFileConfig
-from taxisim.config.units import parse_time_of_day
+from taxisim.config.units import DAY, parse_time_of_day
 from taxisim.errors import InputError, SettingError
 from taxisim.network.graph import Network
 from taxisim.network.lengths import Lengths
@@ -15,31 +15,25 @@ from taxisim.notes import Notes
 from taxisim.readers.osm_tags import USUAL_KMH
 from taxisim.readers.roads import HOURS, Measure, Roads
 
+MAX_EDGE_DAYS = 100
 PLAUSIBLE_KMH = (4.0, 140.0)
+UNIT_KEYS = "network.time_unit, network.length_unit and network.speed_unit"
 
 
 def travel_times(
     roads: Roads, lengths: Lengths, used: Bools, config: NetworkFileConfig, notes: Notes
 ) -> Floats:
     """(periods, edges). Every `used` edge gets a time."""
-    if config.speed:
-        notes.details.append(f"Travel times are lengths over a constant {config.speed}.")
-        return (_required_lengths(roads, lengths, used) / parse_speed(config.speed))[None]
-    seconds = _times_in_file(roads, lengths, config, notes)
-    lacking = used & np.isnan(seconds).any(axis=0)
-    if lacking.any():
-        metres = _required_lengths(roads, lengths, lacking)
-        driven = metres / _speeds(roads, lengths, lacking, config, notes)
-        seconds = np.where(np.isnan(seconds), driven, seconds)
-        if (lacking == used).all():
-            notes.details.append(
-                "Travel times are lengths over speeds, with no delay at junctions."
-            )
-        else:
-            notes.warnings.append(
-                f"{roads.place(int(lacking.argmax()))}: no travel time, so length over speed is "
-                f"used (such edges: {lacking.sum():,})."
-            )
+    with np.errstate(over="ignore"):
+        seconds = _seconds(roads, lengths, used, config, notes)
+    slowest = np.where(used, seconds.max(axis=0), 0)
+    edge = int(slowest.argmax())
+    said = f"{roads.place(edge)}: the edge takes {slowest[edge] / DAY:,.3g} days"
+    advice = "Remove it if it stands for a closed road, or check the units"
+    if slowest[edge] > MAX_EDGE_DAYS * DAY:
+        raise InputError(f"{said}, over the limit of {MAX_EDGE_DAYS}. {advice}: {UNIT_KEYS}.")
+    if slowest[edge] > DAY:
+        notes.warnings.append(f"{said}. {advice}: {UNIT_KEYS}.")
     return seconds
 
 
@@ -51,6 +45,28 @@ def with_time_factors(network: Network, factors: dict[str, float]) -> Network:
     factor = np.array(list(factors.values()))[np.searchsorted(factor_starts, starts, "right") - 1]
     seconds = network.seconds[[network.period_at(start) for start in starts]] * factor[:, None]
     return replace(network, seconds=seconds, period_starts=tuple(starts))
+
+
+def _seconds(
+    roads: Roads, lengths: Lengths, used: Bools, config: NetworkFileConfig, notes: Notes
+) -> Floats:
+    if config.speed:
+        notes.details.append(f"Travel times are lengths over a constant {config.speed}.")
+        return (_required_lengths(roads, lengths, used) / parse_speed(config.speed))[None]
+    seconds = _times_in_file(roads, lengths, config, notes)
+    lacking = used & np.isnan(seconds).any(axis=0)
+    if lacking.any():
+        metres = _required_lengths(roads, lengths, lacking)
+        driven = metres / _speeds(roads, lengths, lacking, config, notes)
+        seconds = np.where(np.isnan(seconds), driven, seconds)
+        if (lacking == used).all():
+            notes.details.append("Travel times are lengths over speeds, with no waiting.")
+        else:
+            notes.warnings.append(
+                f"{roads.place(int(lacking.argmax()))}: no travel time, so length over speed is "
+                f"used (such edges: {lacking.sum():,})."
+            )
+    return seconds
 
 
 def _unit(quantity: Quantity, measure: Measure, chosen: str | None, notes: Notes) -> str:

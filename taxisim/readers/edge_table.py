@@ -55,12 +55,14 @@ def read_edge_table(config: NetworkFileConfig, table: Table) -> Roads:
         roads.time = single_time(table, TIMES, "s", roads.notes)
     roads.length = measure(table, LENGTHS, LENGTH, "m")
     roads.speed = measure(table, SPEEDS, SPEED, None) or _speed_limits(table)
+    if is_fleetpy and roads.time and roads.length:
+        roads.time.unit, roads.length.unit = "s", "m"
     if table.has("highway"):
         keys = [key for key in ("highway", "service", "access") if table.has(key)]
         rows = zip(*(table.texts(table.require(key)).to_pylist() for key in keys), strict=True)
         ways = (dict(zip(keys, row, strict=True)) for row in rows)
         roads.closed = np.array([osm_tags.is_closed(tags) for tags in ways])
-    if name := table.find("oneway", "directed"):
+    if config.two_way is None and (name := table.find("oneway", "directed")):
         roads.two_way = _two_way(table, name, roads)
     if not (roads.time or roads.length or roads.speed or config.speed or config.default_speeds):
         raise table.file.lacks('column "travel_time" or "length"', "travel_time: ...")
@@ -112,7 +114,8 @@ def _measure_column(table: Table, names: Sequence[str], quantity: Quantity) -> s
 
 def _unit_after(name: str, column: str, quantity: Quantity) -> str | None:
     start, heading = plain_name(name), plain_name(column)
-    return quantity.unit(heading.removeprefix(start)) if heading.startswith(start) else None
+    is_match = heading.startswith(start) and heading.isalpha()
+    return quantity.unit(heading.removeprefix(start)) if is_match else None
 
 
 def _is_unit_name(column: str, quantity: Quantity) -> bool:
@@ -121,7 +124,9 @@ def _is_unit_name(column: str, quantity: Quantity) -> bool:
 
 
 def _stated_unit(column: str, names: Sequence[str], quantity: Quantity) -> str | None:
-    """The unit at the end of a heading."""
+    """The unit at the end of a heading. In "time_8h" the h is none."""
+    if re.search(r"\d", column):
+        return None
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", column)
     endings = (quantity.unit("".join(words[start:])) for start in range(len(words)))
     after_names = (_unit_after(name, column, quantity) for name in names)

@@ -21,17 +21,18 @@ _CAR_USES |= {"motor_vehicle", "drive", "a", "c"}
 def read_gmns(config: NetworkFileConfig, table: Table) -> Roads:
     roads = roads_in(table, config, "GMNS")
     settings = _settings(config.metadata) if config.metadata else {}
-    if crs := settings.get("crs"):
+    if (crs := settings.get("crs")) and not roads.nodes.crs:
         roads.nodes.crs = f"EPSG:{crs}" if crs.isdecimal() else crs
     if roads.time is None and not config.speed:
         roads.time = single_time(table, _TIMES, "min", roads.notes)
+        roads.time = roads.time if roads.time and roads.time.values.any() else None
     roads.length = measure(table, LENGTHS, LENGTH, "mi")
     roads.speed = measure(table, ("speed", "free_speed", *SPEEDS), SPEED, None)
     if not config.length_unit:
         _state_unit(roads.length, settings.get("long_length"), LENGTH, config)
     if not config.speed_unit:
         _state_unit(roads.speed, settings.get("speed"), SPEED, config)
-    roads.two_way = _two_way(table)
+    roads.two_way = _two_way(table) if config.two_way is None else None
     if name := table.find("allowed_uses"):
         roads.closed = np.array([not _admits_cars(uses) for uses in table.texts(name).to_pylist()])
     return roads

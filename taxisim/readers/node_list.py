@@ -61,7 +61,7 @@ def read_nodes(config: NetworkFileConfig, notes: Notes) -> Nodes:
         )
         file.allow_roles((*_ROLES, *END_ROLES))
         table = file.read()
-        nodes = nodes_at_ends(table) or _from_table(table)
+        nodes = nodes_at_ends(table) or _from_table(table, config.crs)
         add_notes(notes, table.notes)
     check_size(path, nodes=len(nodes.ids))
     return nodes
@@ -79,11 +79,11 @@ def nodes_at_ends(table: Table) -> Nodes | None:
     return Nodes(table.path, distinct, xy[positions(distinct, ids)], LON_LAT)
 
 
-def _from_table(table: Table) -> Nodes:
+def _from_table(table: Table, crs: str | None) -> Nodes:
     name = table.file.mapped.get("id") or table.find(*_ID) or table.require("id")
     nodes = Nodes(table.path, table.ids(name))
     refuse_repeats(nodes.ids, "node", table.place)
-    nodes.xy, nodes.crs = _coordinates(table)
+    nodes.xy, nodes.crs = _coordinates(table, prefer_xy=bool(crs) or "x" in table.file.mapped)
     if name := table.find("through"):
         nodes.through = table.flags(name, default=True)
     elif name := table.find("is_stop_only"):
@@ -98,9 +98,9 @@ def _from_table(table: Table) -> Nodes:
     return nodes
 
 
-def _coordinates(table: Table) -> tuple[Floats | None, str | None]:
+def _coordinates(table: Table, prefer_xy: bool) -> tuple[Floats | None, str | None]:
     choices = [(_LON, _LAT, LON_LAT), (_X, _Y, None)]
-    for x, y, crs in choices[:: -1 if "x" in table.file.mapped else 1]:
+    for x, y, crs in reversed(choices) if prefer_xy else choices:
         if table.find(*x) or table.find(*y):
             names = table.require(*x), table.require(*y)
             return np.column_stack([table.numbers(n, allow_missing=True) for n in names]), crs

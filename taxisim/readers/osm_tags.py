@@ -29,6 +29,11 @@ USUAL_KMH = {
 }
 """The classes of road that cars use, and the speed on one that states none."""
 
+_NOT_FOR_CARS = {
+    *("footway", "steps", "pedestrian", "path", "cycleway", "bridleway", "track", "corridor"),
+    *("elevator", "escalator", "platform", "bus_stop", "busway", "bus_guideway", "raceway"),
+    *("construction", "proposed", "planned", "abandoned", "razed", "escape", "via_ferrata"),
+}
 _NOT_STREETS = {"parking_aisle", "parking", "driveway", "drive-through", "emergency_access"}
 _ACCESS_KEYS = ("taxi", "psv", "motorcar", "motor_vehicle", "vehicle", "access")
 _BARRED = {
@@ -80,8 +85,15 @@ def is_drivable(tags: Tags) -> bool:
 
 
 def is_closed(tags: Tags) -> bool:
-    """For an edge of a ready-made graph, which is a road unless its tags say otherwise."""
-    return bool(tags.get("highway")) and not is_drivable(tags)
+    """For an edge of a ready-made graph, which is a road unless its tags say otherwise.
+
+    `access=no` does not close it: such graphs lack the tags that open a street to taxis again.
+    """
+    return bool(
+        _NOT_FOR_CARS.intersection(values_of(tags.get("highway", "")))
+        or _NOT_STREETS.intersection(values_of(tags.get("service", "")))
+        or tags.get("access") == "private"
+    )
 
 
 def directions(tags: Tags) -> tuple[bool, bool]:

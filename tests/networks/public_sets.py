@@ -1,0 +1,36 @@
+"""The config keys that each public network needs. Paths are relative to the data folder."""
+
+NETWORKS = {
+    "lattice-20": {"path": "lattices/lattice-20.csv"},
+    "lattice-100": {"path": "lattices/lattice-100.csv"},
+    "manhattan-ready": {"path": "manhattan-ready/edges.csv", "nodes": "manhattan-ready/nodes.csv"},
+    "manhattan-hourly": {"path": "manhattan-ready/edges-hourly.csv.gz"},
+    "manhattan": {
+        "path": "manhattan/edges.csv",
+        "columns": ["id", "source", "target"],
+        "nodes": "manhattan/points.csv",
+        "node_columns": ["id", "lat", "lon"],
+        "times": "manhattan/week.csv.gz",
+    },
+    "chengdu": {"path": "chengdu/cd1_directed.edges.gz", "speed": "60 km/h"},
+    "fleetpy": {"path": "fleetpy-example"},
+    "sydney": {"path": "tntp-sydney"},
+    "tntp-siouxfalls": {"path": "tntp-siouxfalls"},
+    "anaheim": {"path": "tntp-anaheim"},
+    "chicago": {"path": "tntp-chicago-sketch"},
+    "berlin": {"path": "tntp-berlin-friedrichshain"},
+    "lima": {"path": "gmns-lima"},
+    "cambridge": {"path": "gmns-cambridge-intersection"},
+    "gmns-siouxfalls": {"path": "gmns-siouxfalls"},
+    "piedmont": {"path": "osmnx-graphml/piedmont.graphml"},
+    "lower-manhattan": {"path": "osmnx-graphml/lowermanhattan.graphml.gz"},
+    "delft": {"path": "osmnx-graphml/Delft.graphml.gz"},
+    "helsinki-graphml": {"path": "osmnx-graphml/helsinki_network.graphml.gz"},
+    "west-oakland": {"path": "osm/West-Oakland.osm.bz2"},
+    "asu": {"path": "osm/asu.osm.gz"},
+    "helsinki-pbf": {"path": "osm/Helsinki.osm.pbf"},
+    "monaco": {"path": "osm/monaco.osm.pbf"},
+    "acosta": {"path": "sumo/acosta_buslanes.net.xml"},
+    "wildau": {"path": "sumo/wildau.net.xml.gz"},
+}
+LARGE = ("chengdu", "sydney")
