@@ -1,7 +1,7 @@
 """Exact routes between all pairs of nodes: a full table where it fits, and else hub labels."""
 
 from taxisim.network.routing.batch import times_to, travel_times
-from taxisim.network.routing.prepare import nearby, no_nearby, prepare_routes
+from taxisim.network.routing.prepare import forget_routes, nearby, no_nearby, prepare_routes
 from taxisim.network.routing.query.lookups import next_edge, travel_time
 from taxisim.network.routing.query.structs import EVERYWHERE, Nearby, Routes
 
@@ -9,6 +9,7 @@ __all__ = [
     "EVERYWHERE",
     "Nearby",
     "Routes",
+    "forget_routes",
     "nearby",
     "next_edge",
     "no_nearby",

@@ -5,6 +5,11 @@ import numpy as np
 from taxisim.arrays import Bools, Int32s
 from taxisim.compiled import Struct
 from taxisim.network.graph import Graph
+from taxisim.network.routing.query.structs import COST_BITS
+
+# A search's heap holds cost << NODE_BITS | node.
+NODE_BITS = 63 - COST_BITS
+NODE_MASK = 2**NODE_BITS - 1
 
 
 class Arcs(Struct):

@@ -1,17 +1,14 @@
 """Wrapping prepared arrays, uncopied, in the struct that look-ups read."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from taxisim.network.graph import Graph
 from taxisim.network.routing.arcs import arcs_out
+from taxisim.network.routing.disk import NamedArrays
 from taxisim.network.routing.query.structs import Labels, Routes
 
 
-def assemble(graph: Graph, arrays: Mapping[str, NDArray[Any]]) -> Routes:
+def assemble(graph: Graph, arrays: NamedArrays) -> Routes:
     """`arrays` are those of a table or of hub labels."""
     no_table, no_wide_table = np.empty((0, 0), np.uint16), np.empty((0, 0), np.int32)
     table = arrays.get("table", no_wide_table)
@@ -35,7 +32,7 @@ def assemble(graph: Graph, arrays: Mapping[str, NDArray[Any]]) -> Routes:
     )
 
 
-def _labels(arrays: Mapping[str, NDArray[Any]], side: str) -> Labels:
+def _labels(arrays: NamedArrays, side: str) -> Labels:
     nothing = np.empty(0, np.int64)
     return Labels(
         start=arrays.get(f"{side}_start", nothing),

@@ -12,6 +12,8 @@ from taxisim.compiled import Struct
 
 S = TypeVar("S", bound=Struct)
 
+_MAX_GRAPHS = 200
+
 
 def held_bytes(value: Any) -> int:
     """The size of the arrays in a `Struct`."""
@@ -23,16 +25,17 @@ def held_bytes(value: Any) -> int:
 class MemoryCache:
     """Builds each thing once, however many threads ask for it.
 
-    Over `limit` bytes it lets go of what was used longest ago, but for the things of the graph at
-    hand. A thing that someone else still holds is found again, so it never exists twice.
+    Over `limit` bytes it lets go of the graphs used longest ago, but never of the one at hand.
+    A thing that someone else still holds is found again, so it never exists twice.
     """
 
     def __init__(self, limit: int) -> None:
         self.limit = limit
-        self._kept: OrderedDict[tuple[str, Hashable], Struct] = OrderedDict()
+        self._kept: OrderedDict[str, dict[Struct, int]] = OrderedDict()
+        """By graph: its things, and their sizes."""
         self._alive = weakref.WeakValueDictionary[tuple[str, Hashable], Struct]()
         self._books = threading.Lock()
-        self._building = threading.Lock()
+        self._building = threading.RLock()
 
     def get(self, graph_key: str, what: Hashable, build: Callable[[], S]) -> S:
         key = graph_key, what
@@ -43,20 +46,20 @@ class MemoryCache:
                 if thing is None:
                     thing = self._alive[key] = build()
         with self._books:
-            is_new = key not in self._kept
-            self._kept[key] = thing
-            self._kept.move_to_end(key)
-        if is_new:
-            self.make_room(graph_key, 0)
+            self._kept.setdefault(graph_key, {})[thing] = held_bytes(thing)
+            self._kept.move_to_end(graph_key)
+        self.make_room(graph_key, 0)
         return cast(S, thing)
 
     def make_room(self, graph_key: str, needed: int) -> None:
-        """Let go of other graphs' things until `needed` more bytes are within the limit."""
+        """Let go of other graphs until `needed` more bytes are within the limit."""
         with self._books:
-            excess = needed + sum(map(held_bytes, self._kept.values())) - self.limit
-            for key in list(self._kept):
-                if excess > 0 and key[0] != graph_key:
-                    excess -= held_bytes(self._kept.pop(key))
+            sizes = {key: sum(things.values()) for key, things in self._kept.items()}
+            excess = needed + sum(sizes.values()) - self.limit
+            for key, size in sizes.items():
+                if (excess > 0 or len(self._kept) > _MAX_GRAPHS) and key != graph_key:
+                    del self._kept[key]
+                    excess -= size
 
     def clear(self) -> None:
         with self._books:

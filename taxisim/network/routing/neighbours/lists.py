@@ -8,11 +8,13 @@ from taxisim.compiled import Struct, entry, inlined, kernel
 from taxisim.feedback import progress
 from taxisim.network.graph import Graph
 from taxisim.network.routing.arcs import Arcs, arcs_in, arcs_out
+from taxisim.network.routing.disk import NamedArrays
 from taxisim.network.routing.query.structs import EVERYWHERE, Nearby
 
 _MAX_WIDTH = 1024
 _MAX_ENTRIES = 20_000_000
-_NODES_A_CALL = 256
+_MAX_ENTRIES_IN_ALL_PERIODS = 110_000_000
+_WORK_A_CALL = 50_000_000
 _TOO_FAR = 2**16 - 1
 
 
@@ -31,22 +33,25 @@ class _Buckets(Struct):
     """The greatest time that has an item."""
 
 
-def list_width(node_count: int) -> int:
-    return max(1, min(node_count, _MAX_WIDTH, _MAX_ENTRIES // node_count))
+def list_width(node_count: int, periods: int) -> int:
+    entries = min(_MAX_ENTRIES, _MAX_ENTRIES_IN_ALL_PERIODS // periods)
+    return max(1, min(node_count, _MAX_WIDTH, entries // node_count))
 
 
-def empty_lists(node_count: int, width: int) -> Nearby:
-    return Nearby(
-        node=np.zeros((node_count, width), np.int32),
-        steps=np.zeros((node_count, width), np.uint16),
-        reach=np.zeros(node_count, np.int32),
-    )
+def empty_lists(node_count: int, width: int) -> NamedArrays:
+    return {
+        "node": np.zeros((node_count, width), np.int32),
+        "steps": np.zeros((node_count, width), np.uint16),
+        "reach": np.zeros(node_count, np.int32),
+    }
 
 
-def list_nearest(graph: Graph, inbound: bool, width: int) -> Nearby:
+def list_nearest(graph: Graph, inbound: bool, width: int) -> NamedArrays:
+    """The fields of a `Nearby`."""
     count = graph.node_count
     arcs = arcs_in(graph) if inbound else arcs_out(graph)
-    lists = empty_lists(count, width)
+    arrays = empty_lists(count, width)
+    lists = Nearby(**arrays)
     buckets = _Buckets(
         best=np.full(count, _TOO_FAR, np.int32),
         top=np.full(_TOO_FAR, -1, np.int32),
@@ -55,12 +60,14 @@ def list_nearest(graph: Graph, inbound: bool, width: int) -> Nearby:
         count=0,
         latest=0,
     )
+    # A search looks at no edge twice, and at no bucket twice.
+    stride = max(1, _WORK_A_CALL // (len(graph.head) + _TOO_FAR))
     with progress("Listing nearby nodes", count) as advance:
-        for first in range(0, count, _NODES_A_CALL):
-            end = min(count, first + _NODES_A_CALL)
+        for first in range(0, count, stride):
+            end = min(count, first + stride)
             _fill(arcs, buckets, lists, first, end)
             advance(end - first)
-    return lists
+    return arrays
 
 
 @entry

@@ -1,35 +1,31 @@
-"""Least costs to many targets at once.
+"""Least costs in graphs that are too small to repay a hierarchy.
 
 The targets of a batch lie close together, so their trees of best routes are much alike. One
-Dijkstra search puts the nodes in order of their cost to the batch. A few Bellman-Ford sweeps in
-that order then settle every target, one in each lane of the processor's vector instructions.
+Dijkstra search puts the nodes in order of their cost to the batch. Bellman-Ford sweeps, to and fro
+in that order, then settle all its targets at once.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from numpy import uint32
 from numpy.typing import NDArray
 
 from taxisim.arrays import Bools, Int32s, Int64s
-from taxisim.compiled import Struct, entry, inlined, kernel
+from taxisim.compiled import Struct, entry, kernel
 from taxisim.compiled.heap import heap_pop, heap_push
-from taxisim.network.routing.arcs import Arcs
+from taxisim.network.graph import Graph
+from taxisim.network.routing.arcs import NODE_BITS, NODE_MASK, Arcs, arcs_in
+from taxisim.network.routing.query.structs import MAX_COST
+from taxisim.network.routing.table.lanes import LANES, relax
 
-LANES = 128
-NODE_BITS = 22
-_NODE_MASK = 2**NODE_BITS - 1
-_UNSEEN = 2**62
+_WORK_A_CALL = 5_000_000
 
 
-class Batch(Struct):
-    """A batch of targets, and the working space to settle it."""
-
-    outward: Arcs
-    inward: Arcs
-    targets: Int32s
-    size: int
-    taken: Bools
-    """By node: it is or was a target."""
+class _Sweeps(Struct):
+    arcs: Arcs
+    """The edges into each node."""
     order: Int32s
     """The nodes, by ascending cost to the batch's first target."""
     stale: Bools
@@ -38,34 +34,43 @@ class Batch(Struct):
     heap: Int64s
 
 
+def settle_by_sweeps(graph: Graph, costs: NDArray[Any]) -> Iterator[Int32s]:
+    """Yield each batch of targets once `costs` (nodes, LANES) holds the least costs to them."""
+    count = graph.node_count
+    sweeps = _Sweeps(
+        arcs=arcs_in(graph),
+        order=np.arange(count, dtype=np.int32),
+        stale=np.zeros(count, bool),
+        best=np.empty(count, np.int64),
+        heap=np.empty(len(graph.head) + 1, np.int64),
+    )
+    waiting = np.ones(count, bool)
+    while waiting.any():
+        _order_nodes(sweeps, int(waiting.argmax()))
+        targets = sweeps.order[waiting[sweeps.order]][:LANES]
+        waiting[targets] = False
+        costs[:, : len(targets)] = np.iinfo(costs.dtype).max
+        costs[:, len(targets) :] = 0
+        while not _settle(sweeps, targets, costs):
+            pass
+        yield targets
+
+
 @entry
-def settle_batch(batch: Batch, seed: int, costs: NDArray[Any], ceiling: int) -> None:
-    """Take the untaken nodes nearest to `seed` as targets, and fill `costs` (nodes, LANES).
-
-    Costs stop at `ceiling`, which leaves room in their type to add any edge.
-    """
-    _order_nodes(batch, seed)
-    _take_targets(batch)
-    _start_lanes(batch, costs, ceiling)
-    while _sweep(batch, costs):
-        pass
-
-
-@kernel
-def _order_nodes(batch: Batch, seed: int) -> None:
+def _order_nodes(sweeps: _Sweeps, seed: int) -> None:
     """Dijkstra's search. It may cut through any node, as the order only affects speed."""
-    arcs, best, heap = batch.inward, batch.best, batch.heap
+    arcs, best, heap = sweeps.arcs, sweeps.best, sweeps.heap
     for node in range(len(best)):
-        best[node] = _UNSEEN
+        best[node] = MAX_COST
     best[seed], heap[0] = 0, seed
     size, done = 1, 0
     while size:
         item = heap_pop(heap, size)
         size -= 1
-        cost, node = item >> NODE_BITS, item & _NODE_MASK
+        cost, node = item >> NODE_BITS, item & NODE_MASK
         if cost > best[node]:
             continue
-        batch.order[done] = node
+        sweeps.order[done] = node
         done += 1
         for arc in range(arcs.first[node], arcs.first[node + 1]):
             tail, total = uint32(arcs.neighbour[arc]), cost + arcs.cost[arc]
@@ -75,54 +80,45 @@ def _order_nodes(batch: Batch, seed: int) -> None:
                 size += 1
 
 
-@kernel
-def _take_targets(batch: Batch) -> None:
-    batch.size = 0
-    for node in batch.order:
-        if batch.size < LANES and not batch.taken[node]:
-            batch.taken[node] = True
-            batch.targets[batch.size] = node
-            batch.size += 1
+@entry
+def _settle(sweeps: _Sweeps, targets: Int32s, costs: NDArray[Any]) -> bool:
+    """Sweep until no cost falls. False if that takes another call."""
+    _enter_last_edges(sweeps, targets, costs)
+    work, backwards = 0, False
+    while work < _WORK_A_CALL:
+        relaxed = _sweep(sweeps, costs, backwards)
+        if not relaxed:
+            return True
+        work += relaxed + len(costs) // 8
+        backwards = not backwards
+    return False
 
 
 @kernel
-def _start_lanes(batch: Batch, costs: NDArray[Any], ceiling: int) -> None:
-    """Enter the last edge of every route, which alone may lead into a node that is not through."""
-    arcs = batch.inward
-    for node in range(len(costs)):
-        for lane in range(LANES):
-            costs[node, lane] = ceiling if lane < batch.size else 0
-    for lane in range(batch.size):
-        target = batch.targets[lane]
+def _enter_last_edges(sweeps: _Sweeps, targets: Int32s, costs: NDArray[Any]) -> None:
+    """The last edge of a route alone may lead into a node that is not `through`."""
+    arcs = sweeps.arcs
+    for lane in range(len(targets)):
+        target = targets[lane]
         costs[target, lane] = 0
         for arc in range(arcs.first[target], arcs.first[target + 1]):
             tail = arcs.neighbour[arc]
-            costs[tail, lane] = min(costs[tail, lane], arcs.cost[arc])
-            batch.stale[tail] = True
+            if arcs.cost[arc] < costs[tail, lane]:
+                costs[tail, lane] = arcs.cost[arc]
+                sweeps.stale[tail] = True
 
 
 @kernel
-def _sweep(batch: Batch, costs: NDArray[Any]) -> bool:
-    """Pass each stale node's costs on to the nodes before it. False if none was stale."""
-    arcs, stale = batch.inward, batch.stale
-    worked = False
-    for node in batch.order:
+def _sweep(sweeps: _Sweeps, costs: NDArray[Any], backwards: bool) -> int:
+    """Pass each stale node's costs on along the edges into it, and count those edges."""
+    arcs, stale = sweeps.arcs, sweeps.stale
+    relaxed = 0
+    for place in range(len(costs)):
+        node = uint32(sweeps.order[len(costs) - 1 - place if backwards else place])
         if stale[node] and arcs.through[node]:
-            stale[node], worked = False, True
+            stale[node] = False
             for arc in range(arcs.first[node], arcs.first[node + 1]):
-                tail = uint32(arcs.neighbour[arc])
-                stale[tail] |= _relax(costs[tail], costs[uint32(node)], arcs.cost[arc])
-    return worked
-
-
-@inlined
-def _relax(costs: NDArray[Any], onward: NDArray[Any], edge_cost: int) -> bool:
-    """Lower `costs` to those by way of an edge. The casts keep the vector lanes narrow."""
-    narrow = costs.dtype.type
-    changes = narrow(0)
-    for lane in range(len(costs)):
-        old = costs[lane]
-        new = min(old, narrow(onward[lane] + edge_cost))
-        costs[lane] = new
-        changes = narrow(changes | (old ^ new))
-    return bool(changes)
+                tail = uint32(arcs.neighbour[uint32(arc)])
+                stale[tail] |= relax(costs[tail], costs[node], arcs.cost[uint32(arc)])
+                relaxed += 1
+    return relaxed

@@ -1,0 +1,1 @@
+"""Contraction hierarchies (Geisberger et al. 2008), and hub labels made from them."""
