@@ -83,3 +83,7 @@ def metropolis(target: Floats) -> Floats:
     np.fill_diagonal(policy, 0)
     np.fill_diagonal(policy, 1 - policy.sum(axis=1))
     return policy
+
+
+COMPUTED = {"hm": hm_policy, "arrival": arrival_policy, "flow": flow_policy}
+"""The policies that follow from the stations alone, by their names in a config."""

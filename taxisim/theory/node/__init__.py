@@ -14,7 +14,7 @@ import numpy as np
 from taxisim.arrays import Floats
 from taxisim.errors import InputError
 from taxisim.streams import stream
-from taxisim.theory.node import integral
+from taxisim.theory.node import integral, recursion
 
 Method = Literal["integral", "recursion"]
 
@@ -78,13 +78,9 @@ def _summed_queue(g: float, l: float, horizon: int, rng: np.random.Generator) ->
 
 
 def _solver(method: Method) -> ModuleType:
-    if method == "integral":
-        return integral
-    if method != "recursion":
+    if method not in ("integral", "recursion"):
         raise InputError(f'the method should be "integral" or "recursion", not "{method}".')
-    from taxisim.theory.node import recursion  # Only this method needs the compiler.
-
-    return recursion
+    return integral if method == "integral" else recursion
 
 
 def _check(g: float, l: float, steps: float, least: int) -> None:

@@ -1,7 +1,7 @@
 """The single node by the recursion, equation (1). No integral is involved."""
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from taxisim.arrays import Floats
 from taxisim.compiled import entry
@@ -57,7 +57,7 @@ def _free_walk(step: Floats, time: int) -> tuple[int, Floats]:
     """Equation (1) without its boundary at 0: the least position, and the chances from it on."""
     least, chances = 0, np.ones(1)
     for bit in bin(time)[2:]:
-        least, chances = 2 * least, signal.convolve(chances, chances)
+        least, chances = 2 * least, scipy.signal.convolve(chances, chances)
         if bit == "1":
             least, chances = least - 1, np.convolve(chances, step)
         kept = np.flatnonzero(chances > 1e-15 * chances.max())
@@ -80,6 +80,6 @@ def _reflected(g: float, l: float, least: int, walk: Floats) -> Floats:
         below = np.append(0, np.cumsum(walk))[np.clip(-np.arange(size + 1) - least, 0, len(walk))]
         mirrored = (g / l) ** np.arange(size + 1) * below
     else:
-        mirrored = signal.lfilter([0, l / g], [1, -l / g], chances[::-1])[::-1]
+        mirrored = scipy.signal.lfilter([0, l / g], [1, -l / g], chances[::-1])[::-1]
     queue: Floats = chances[:-1] - np.diff(mirrored)
     return queue

@@ -1,0 +1,20 @@
+"""Lets scenarios with equal settings share what was built from them."""
+
+import weakref
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from taxisim.config.base import paths_in
+
+T = TypeVar("T")
+
+_IN_USE = weakref.WeakValueDictionary[str, Any]()
+
+
+def shared(build: Callable[[], T], *settings: Any) -> T:
+    """Build it, unless the same settings and files gave something that is still in use."""
+    stamps = [(path.stat().st_mtime_ns, path.stat().st_size) for path in paths_in(settings)]
+    key = repr((settings, stamps))
+    if (value := _IN_USE.get(key)) is None:
+        _IN_USE[key] = value = build()
+    return cast(T, value)

@@ -1,0 +1,96 @@
+"""`model: stations`, as the runner and the N* search see it."""
+
+from typing import Any
+
+import numpy as np
+
+from taxisim.config.stations import StationsScenario
+from taxisim.errors import InputError
+from taxisim.model import Outcome, Tick
+from taxisim.notes import Notes
+from taxisim.stations.extended import extended_size
+from taxisim.stations.inputs import Inputs, load
+from taxisim.stations.results import UNITS, outcome
+from taxisim.stations.simulation import run, warm_up
+from taxisim.theory.balance import vacant_balance
+
+__all__ = [
+    "ENGINE_VERSION",
+    "bounds",
+    "describe",
+    "load",
+    "prepare",
+    "settle",
+    "simulate",
+    "typical_fleet",
+    "unit",
+]
+
+ENGINE_VERSION = 1
+
+_TOLERATED_ROUNDING = 0.05
+
+
+def unit(column: str) -> str | None:
+    return UNITS.get(column)
+
+
+def settle(inputs: Inputs, scenario: StationsScenario) -> StationsScenario:
+    return scenario
+
+
+def describe(inputs: Inputs, scenario: StationsScenario) -> Notes:
+    stations = inputs.stations
+    mean_trip, size = stations.busy / stations.rate, extended_size(stations.steps)
+    facts = {"stations": stations.count, "extended_nodes": size, "mean_trip": mean_trip}
+    notes = Notes(facts | {"n_min": inputs.n_min})
+    notes.summary.append(
+        f"Stations: {stations.count}, with {stations.rate:.4g} requests a second and a mean trip "
+        f"of {mean_trip:,.0f} s. The extended network has {size:,} nodes."
+    )
+    exact = float(stations.arrivals @ (stations.destinations * stations.seconds).sum(axis=1))
+    if abs(mean_trip - exact) > _TOLERATED_ROUNDING * exact:
+        notes.warnings.append(
+            f"Rounding to steps of {stations.time_step:g} s turns the mean trip from "
+            f"{exact:,.1f} s into {mean_trip:,.1f} s, and fleet sizes change with it. Set a "
+            "shorter time_step."
+        )
+    return inputs.notes + notes + _stability(inputs, scenario.policy.redistribution)
+
+
+def _stability(inputs: Inputs, name: str) -> Notes:
+    balance = vacant_balance(inputs.policy, inputs.stations.surplus)
+    if balance is None:
+        warning = (
+            "The policy has no n_min: it leaves a station short in any fleet, or traps vacant "
+            "taxis in several parts of the city."
+        )
+        return Notes(warnings=[warning])
+    notes = Notes(summary=[f"The {name} policy is stable from n_min = {inputs.n_min:,} taxis."])
+    if inputs.stations.surplus.any():
+        first = int(np.argmin(np.where(inputs.stations.arrivals > 0, balance.spare(), np.inf)))
+        notes.details.append(f"Under {name}, station {inputs.city.names[first]} starves first.")
+    return notes
+
+
+def prepare(inputs: Inputs, scenario: StationsScenario) -> None:
+    warm_up(inputs.stations, inputs.policy, scenario)
+    _ = inputs.n_min, inputs.hm_n_min
+
+
+def simulate(
+    inputs: Inputs, scenario: StationsScenario, replicate: int, tick: Tick, controller: Any = None
+) -> Outcome:
+    if controller is not None:
+        raise InputError("`model: stations` takes no controller. Give P as policy.matrix.")
+    return outcome(run(inputs.stations, inputs.policy, scenario, replicate, tick), inputs, scenario)
+
+
+def typical_fleet(inputs: Inputs, scenario: StationsScenario) -> float:
+    """The busy taxis: a first guess at N*."""
+    return inputs.stations.busy
+
+
+def bounds(inputs: Inputs, scenario: StationsScenario) -> dict[str, float]:
+    """`busy`, `floor` and, where the policy has a critical fleet, `hailing`."""
+    return dict(inputs.bounds)

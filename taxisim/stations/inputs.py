@@ -1,0 +1,139 @@
+"""Reads the files of a scenario, once for all the runs that share them, and finds its policy."""
+
+import functools
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+
+from taxisim.arrays import Floats, Int32s
+from taxisim.config.reuse import shared
+from taxisim.config.stations import ClustersConfig, StationsScenario
+from taxisim.demand.build import Demand, load_demand
+from taxisim.network.build import build_network
+from taxisim.network.graph import Network
+from taxisim.notes import Notes
+from taxisim.stations.clusters import cluster, recorded_seconds
+from taxisim.stations.matrices import given_policy, given_stations
+from taxisim.stations.observed import observed_policy
+from taxisim.stations.policies import COMPUTED, floor, hm_policy
+from taxisim.stations.records import recorded_searches
+from taxisim.stations.system import Stations, critical_fleet, minimum_fleet
+
+_ROUTING_STEP = 1.0
+"""Streets are routed in seconds. Only the times between stations are rounded to `time_step`."""
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    stations: Stations
+    names: pa.Array
+    """Each station's number from 1, or the id of its central node."""
+    station_of: Int32s
+    """The station of each node of `network`, or without one of each of `names`."""
+    network: Network | None = None
+    demand: Demand | None = None
+    notes: Notes = field(default_factory=Notes)
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    city: City
+    stations: Stations
+    """The city's, with the scenario's time step."""
+    policy: Floats
+    """P."""
+    notes: Notes
+
+    @property
+    def network(self) -> Network | None:
+        return self.city.network
+
+    @property
+    def demand(self) -> Demand | None:
+        return self.city.demand
+
+    @functools.cached_property
+    def n_min(self) -> int | None:
+        return minimum_fleet(self.stations, self.policy)
+
+    @functools.cached_property
+    def hm_n_min(self) -> int | None:
+        """The n_min of Algorithm 1, by which L_UP divides."""
+        return minimum_fleet(self.stations, hm_policy(self.stations))
+
+    @functools.cached_property
+    def bounds(self) -> dict[str, float]:
+        found = {"busy": self.stations.busy, "floor": floor(self.stations)}
+        critical = critical_fleet(self.stations, self.policy)
+        return found if critical is None else found | {"hailing": critical}
+
+
+def load(scenario: StationsScenario) -> Inputs:
+    place = (scenario.model, scenario.stations, scenario.network, scenario.demand)
+    city = shared(lambda: _city(scenario), *place)
+    return shared(lambda: _inputs(city, scenario), *place, scenario.policy, scenario.time_step)
+
+
+def _city(scenario: StationsScenario) -> City:
+    config, roads, trips = scenario.stations, scenario.network, scenario.demand
+    if config.kind == "matrices":
+        stations = given_stations(config)
+        numbers = np.arange(stations.count, dtype=np.int32)
+        return City(stations, pa.array(numbers + 1, pa.int64()), numbers)
+    assert roads is not None  # The scenario's validator sees to both.
+    assert trips is not None
+    network = shared(lambda: build_network(roads), roads)
+    demand = shared(lambda: load_demand(trips, network), roads, trips)
+    clusters = cluster(config, network, demand, _ROUTING_STEP, roads.routing)
+    stations, zones = clusters.stations, clusters.zones
+    if config.times == "recorded":
+        stations = replace(stations, seconds=recorded_seconds(clusters, demand))
+    notes = network.notes + demand.notes + _assumed(config, network, demand, zones.count)
+    if clusters.unseen:
+        notes.details.append(
+            f"{clusters.unseen:,} of the {zones.count**2:,} pairs of stations have no trip, and "
+            "take the time from centre to centre."
+        )
+    return City(stations, network.ids.take(zones.centre), zones.zone_of, network, demand, notes)
+
+
+def _assumed(config: ClustersConfig, network: Network, demand: Demand, count: int) -> Notes:
+    notes = Notes()
+    if count < config.count:
+        notes.warnings.append(
+            f"The demand has room for only {count} of the {config.count} stations."
+        )
+    if demand.period is not None:
+        notes.summary.append("The station model draws requests at the demand's mean rate.")
+    if config.times == "network" and len(network.period_starts) > 1:
+        notes.warnings.append(
+            "Travel times change over the day, but the station model keeps those of the start."
+        )
+    return notes
+
+
+def _inputs(city: City, scenario: StationsScenario) -> Inputs:
+    config, notes = scenario.policy, city.notes
+    stations = replace(city.stations, time_step=scenario.time_step)
+    if config.redistribution == "matrix" and config.matrix is not None:
+        policy = given_policy(config.matrix, stations)
+    elif config.redistribution == "observed":
+        places = city.network.ids if city.network else city.names
+        searches = recorded_searches(config, "policy", places, city.station_of, city.demand)
+        policy = observed_policy(stations, searches)
+        notes += _observed(len(searches.start), stations.count)
+    else:
+        policy = COMPUTED[config.redistribution](stations)
+    return Inputs(city, stations, policy, notes)
+
+
+def _observed(gaps: int, count: int) -> Notes:
+    said = f"The observed policy is learned from {gaps:,} gaps between a taxi's trips."
+    notes = Notes({"observed_gaps": gaps}, [said])
+    if gaps < 10 * count**2:
+        notes.warnings.append(
+            f"{gaps:,} gaps between trips are few for the {count**2:,} entries of the "
+            "observed policy, so it and its n_min are rough. Use more trips, or fewer stations."
+        )
+    return notes

@@ -1,0 +1,127 @@
+"""The exact results for a config. Its `sweep` is ignored."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from taxisim.config.agents import AgentsScenario
+from taxisim.config.experiment import Config, load
+from taxisim.demand.patterns import Trips
+from taxisim.errors import InputError, SettingError
+from taxisim.feedback import log
+from taxisim.model import model_of
+from taxisim.network.routing import prepare_routes
+from taxisim.theory.bounds import NAMES, fleet_bounds, starting_graph
+from taxisim.theory.meanfield import evolve
+from taxisim.theory.offline import minimum_path_cover
+from taxisim.theory.pairs import Pairs
+
+Source = str | os.PathLike[str] | Mapping[str, Any] | Config
+
+
+def bounds_of(config: Source, gap: float | None = 900.0) -> dict[str, Any]:
+    """What `taxisim theory bounds --json` prints.
+
+    `busy`, `floor`, `booking` and `hailing` are numbers of taxis, or None. `not_applicable` says
+    which of them do not hold for the config's settings, and why. For replayed trips, `offline` is
+    the fewest taxis that can chain them with at most `gap` seconds between two; None skips that.
+    """
+    if gap is not None and not gap >= 0:
+        raise InputError(f"the gap between trips should be 0 or more, not {gap:g} s.")
+    loaded = load(config).without_sweep()
+    scenario = loaded.scenario
+    model: Any = model_of(scenario)
+    if not hasattr(model, "bounds") and not isinstance(scenario, AgentsScenario):
+        raise InputError(f"`model: {scenario.model}` has no closed forms for the fleet size.")
+    with loaded.locating_errors():
+        inputs = _inputs(scenario)
+        if isinstance(scenario, AgentsScenario):
+            return _street_bounds(inputs, scenario, gap)
+        found = model.bounds(inputs, scenario)
+    missing = {name: "this model has no such number here" for name in NAMES if name not in found}
+    rest = {"not_applicable": missing, "starving": [], "offline": None, "gap": None, "caveats": []}
+    return {name: found.get(name) for name in NAMES} | rest
+
+
+def _inputs(scenario: Any) -> Any:
+    inputs = model_of(scenario).load(scenario)
+    for line in inputs.notes.summary:
+        log.info("%s", line)
+    for line in inputs.notes.warnings:
+        log.warning("%s", line)
+    return inputs
+
+
+def _street_bounds(inputs: Any, scenario: AgentsScenario, gap: float | None) -> dict[str, Any]:
+    bounds = fleet_bounds(inputs.network, inputs.demand, scenario, _turns(inputs, scenario))
+    caveats, offline = list(bounds.caveats), None
+    trips, step = inputs.demand.pattern, scenario.time_step
+    if gap is not None and isinstance(trips, Trips) and inputs.demand.window is not None:
+        graph = starting_graph(inputs.network, inputs.demand, scenario)
+        routes = prepare_routes(graph, scenario.network.routing)
+        start = np.floor(trips.time / step)
+        try:
+            offline = minimum_path_cover(routes, start, trips.origin, trips.destination, gap / step)
+        except InputError as error:
+            caveats.append(f"No offline fleet: {error}")
+        if inputs.demand.scale != 1:
+            caveats.append("The offline fleet is for the trips as recorded, without demand.scale.")
+    return {name: getattr(bounds, name) for name in NAMES} | {
+        "not_applicable": bounds.exclusions(scenario),
+        "starving": [asdict(node) for node in bounds.starving],
+        "offline": offline,
+        "gap": None if offline is None else gap,
+        "caveats": caveats,
+    }
+
+
+def _turns(inputs: Any, scenario: AgentsScenario) -> Any:
+    return getattr(inputs, "turns", None)
+
+
+def mean_field(config: Source) -> pa.Table:
+    """Equation (10) for a street scenario in which riders hail at a steady rate.
+
+    A row is one node at one of `output.samples` times: `time`, `node`, `waiting`, and
+    `vacant_arrival_rate`, which is l_i in taxis a second since the time before.
+    """
+    loaded = load(config).without_sweep()
+    scenario = loaded.scenario
+    if not isinstance(scenario, AgentsScenario):
+        raise InputError("the mean field is that of the street model, `model: agents`.")
+    with loaded.locating_errors():
+        inputs = _inputs(scenario)
+        network, demand, step = inputs.network, inputs.demand, scenario.time_step
+        turns = _turns(inputs, scenario)
+        _check_mean_field(inputs, scenario)
+        graph = starting_graph(network, demand, scenario)
+        pairs = Pairs(demand, prepare_routes(graph, scenario.network.routing), step)
+        start = np.full(graph.node_count, scenario.fleet.size) / graph.node_count
+        marks = np.linspace(0, scenario.steps(scenario.horizon), scenario.output.samples + 1)
+        marks = np.unique(np.ceil(marks[1:]).astype(np.int64))
+        found = evolve(graph, pairs, demand.rate * step, start, marks, turns)
+    return pa.table(
+        {
+            "time": np.repeat(marks * step, graph.node_count),
+            "node": pa.concat_arrays([network.ids] * len(marks)),
+            "vacant_arrival_rate": found.vacant_arrivals.ravel() / step,
+            "waiting": found.waiting.ravel(),
+        }
+    )
+
+
+def _check_mean_field(inputs: Any, scenario: AgentsScenario) -> None:
+    if scenario.fleet.size is None:
+        raise SettingError("fleet.size", "is required for the mean field.")
+    bounds = fleet_bounds(inputs.network, inputs.demand, scenario, _turns(inputs, scenario))
+    reason = replace(bounds, hailing=0.0).exclusions(scenario).get("hailing")
+    if inputs.demand.period is not None:
+        reason = "the demand varies over time"
+    if scenario.fleet.start != "uniform" or scenario.backlog.size:
+        reason = "the run does not start with evenly spread taxis and no backlog"
+    if reason:
+        raise InputError(f"the mean field does not apply, because {reason}.")

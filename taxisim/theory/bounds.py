@@ -1,0 +1,198 @@
+"""The closed forms for the fleet size, and the settings under which each holds."""
+
+import math
+import weakref
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from taxisim.arrays import Floats, digest
+from taxisim.config.agents import AgentsScenario
+from taxisim.config.units import parse_time_of_day
+from taxisim.demand.demand import Demand
+from taxisim.demand.patterns import Trips
+from taxisim.network.graph import Graph, Network
+from taxisim.network.routing import prepare_routes
+from taxisim.theory.flow import edge_flow
+from taxisim.theory.hailing import cruising
+from taxisim.theory.trip_times import TripTimes, trip_times
+
+NAMES = ("busy", "floor", "booking", "hailing")
+
+_STARVING_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Starving:
+    node: int | str
+    """The user's id."""
+    fleet: float
+    """The fleet size at which the steady state leaves no vacant taxi over at this node."""
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Numbers of taxis, without sharing. Each is None where it does not exist."""
+
+    busy: float
+    """The mean number of taxis with a rider."""
+    floor: float | None
+    """No policy keeps up with fewer."""
+    booking: float | None
+    """N* is at most this, for booking with an unlimited range."""
+    hailing: float | None
+    """N* when riders hail."""
+    starving: tuple[Starving, ...] = ()
+    """For hailing, the nodes that run short first as the fleet shrinks."""
+    caveats: tuple[str, ...] = ()
+    """Sentences on what the numbers leave out."""
+    obstacle: str | None = field(default=None, repr=False)
+    """What in the inputs keeps every closed form from holding."""
+    riders_share: bool = field(default=False, repr=False)
+    """Whether the trips file opens some requests to sharing."""
+    own_turns: bool = field(default=False, repr=False)
+    """Whether `hailing` is for given turns, not for the random walk."""
+
+    def applicable(self, scenario: AgentsScenario) -> dict[str, float]:
+        """The bounds that exist, and hold for the scenario's settings."""
+        excluded = self.exclusions(scenario)
+        return {name: getattr(self, name) for name in NAMES if name not in excluded}
+
+    def exclusions(self, scenario: AgentsScenario) -> dict[str, str]:
+        """For each of the others, why not."""
+        general = self.obstacle or _against_all(scenario, self.riders_share)
+        reasons = {
+            "booking": _against_booking(scenario),
+            "hailing": _against_hailing(scenario, self.own_turns),
+        }
+        found = {}
+        for name in NAMES:
+            missing = "there is no such number here" if getattr(self, name) is None else None
+            if reason := general or reasons.get(name) or missing:
+                found[name] = reason
+        return found
+
+
+def _against_all(scenario: AgentsScenario, riders_share: bool) -> str | None:
+    riders, fleet = scenario.riders, scenario.fleet
+    if (scenario.sharing.p_s > 0 or riders_share) and min(fleet.max_parties, fleet.seats) > 1:
+        return "riders share taxis"
+    if riders.patience < math.inf:
+        return "riders give up, so that no backlog grows"
+    if riders.boarding_time or riders.alighting_time:
+        return "boarding and alighting take time"
+    if fleet.schedule and min(fleet.schedule.values()) < 1:
+        return "part of the fleet is off duty"
+    return None
+
+
+def _against_booking(scenario: AgentsScenario) -> str | None:
+    policy = scenario.policy
+    if policy.dispatch != "booking" or policy.hailing_share > 0:
+        return "not every rider books the nearest taxi"
+    if policy.booking_range < math.inf:
+        return "the booking range is limited"
+    if policy.queue != "oldest" or policy.controller:
+        return "a freed taxi need not take the oldest request"
+    return None
+
+
+def _against_hailing(scenario: AgentsScenario, own_turns: bool) -> str | None:
+    policy = scenario.policy
+    no_range = policy.dispatch == "booking" and policy.booking_range == 0
+    if not (policy.dispatch == "hailing" or policy.hailing_share == 1 or no_range):
+        return "not every rider hails"
+    if policy.controller or not (policy.idle == "random_walk" or own_turns):
+        return "vacant taxis do not follow the turns that it assumes"
+    return None
+
+
+_KNOWN = weakref.WeakKeyDictionary[Demand, dict[tuple[str, float], "_Solved"]]()
+
+
+@dataclass
+class _Solved:
+    """What is known of one demand on one graph."""
+
+    times: TripTimes
+    without_hailing: Bounds
+    by_turns: dict[str, Bounds] = field(default_factory=dict)
+
+
+def fleet_bounds(
+    network: Network, demand: Demand, scenario: AgentsScenario, turns: Floats | None = None
+) -> Bounds:
+    """The closed forms, with travel times in whole time steps, as the simulator has them.
+
+    `turns` is the probability that a vacant taxi takes each edge; what is left of 1 at a node is
+    that of waiting a step. The default is the random walk. Results last as long as `demand` does.
+    """
+    step, graph = scenario.time_step, starting_graph(network, demand, scenario)
+    known, key = _KNOWN.setdefault(demand, {}), (graph.key, step)
+    if key not in known:
+        times = trip_times(demand, prepare_routes(graph, scenario.network.routing), step)
+        known[key] = _Solved(times, _without_hailing(graph, demand, times, step))
+    solved = known[key]
+    if (walk := digest(turns)) not in solved.by_turns:
+        solved.by_turns[walk] = _with_hailing(solved, network, graph, demand.rate * step, turns)
+    varies = not (network.seconds == network.seconds[0]).all()
+    obstacle = "travel times change over the day, and these are for the start" if varies else None
+    return replace(solved.by_turns[walk], obstacle=obstacle)
+
+
+def starting_graph(network: Network, demand: Demand, scenario: AgentsScenario) -> Graph:
+    """The network with the travel times of the run's start."""
+    start = demand.start_time or 0.0
+    if scenario.start_time is not None:
+        start = parse_time_of_day(scenario.start_time)
+    return network.graph(scenario.time_step, network.period_at(start))
+
+
+def _without_hailing(graph: Graph, demand: Demand, times: TripTimes, step: float) -> Bounds:
+    rate = demand.rate * step
+    busy, floor = rate * times.trip, None
+    if times.shares is not None:
+        surplus = times.shares[1] - times.shares[0]
+        surplus[np.abs(surplus) < 1e-12 * times.shares[0]] = 0
+        flow = edge_flow(surplus, graph.tail, graph.head, graph.steps)
+        floor = busy + rate * float(np.sum(flow * graph.steps))
+    booking = None if times.fetch is None else busy + rate * times.fetch
+    flags = demand.pattern.shares if isinstance(demand.pattern, Trips) else None
+    share = flags is not None and bool((flags == 1).any())
+    return Bounds(busy, floor, booking, None, caveats=_caveats(demand, times), riders_share=share)
+
+
+def _caveats(demand: Demand, times: TripTimes) -> tuple[str, ...]:
+    caveats = []
+    if demand.period is not None:
+        caveats.append(
+            "Demand varies over time. The bounds are for its mean, with backlogs carried over from "
+            "the peaks: keeping up during a peak takes more taxis."
+        )
+    if times.error:
+        caveats.append(
+            "There are too many pairs of nodes to look up, so mean travel times come from a sample "
+            f"of destinations. Their standard error is about {times.error:.2%}."
+        )
+    return tuple(caveats)
+
+
+def _with_hailing(
+    solved: _Solved, network: Network, graph: Graph, rate: float, turns: Floats | None
+) -> Bounds:
+    bounds = replace(solved.without_hailing, own_turns=turns is not None)
+    if (shares := solved.times.shares) is None:
+        return bounds
+    vacant = cruising(graph, rate * shares[0], rate * shares[1], turns)
+    if vacant is None:
+        caveat = (
+            "Hailing has no N*: vacant taxis get trapped in a part of the network, so that riders "
+            "elsewhere starve or depend on where the taxis start."
+        )
+        return replace(bounds, caveats=(*bounds.caveats, caveat))
+    hailing = bounds.busy + vacant.taxis
+    fleets = hailing - vacant.short_by[:_STARVING_SHOWN]
+    ids = network.ids.take(vacant.starving[:_STARVING_SHOWN]).to_pylist()
+    starving = [Starving(*node) for node in zip(ids, fleets.tolist(), strict=True)]
+    uneven = tuple(node for node in starving if node.fleet > bounds.busy * (1 + 1e-6))
+    return replace(bounds, hailing=hailing, starving=uneven)

@@ -1,0 +1,57 @@
+"""The means over all pairs of nodes that the closed forms need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taxisim.arrays import Floats, Int32s
+from taxisim.demand.demand import Demand
+from taxisim.network.routing import Routes
+from taxisim.theory.pairs import Pairs, steps_to, thinned
+
+
+@dataclass(frozen=True, eq=False)
+class TripTimes:
+    trip: float
+    """The mean steps from a request's origin to its destination."""
+    fetch: float | None
+    """The mean steps from one request's destination to another's origin."""
+    shares: tuple[Floats, Floats] | None
+    """Each node's share of the origins and of the destinations, within the trip limits."""
+    error: float = 0.0
+    """The relative standard error of `trip`, if the destinations are a sample."""
+
+
+def trip_times(demand: Demand, routes: Routes, time_step: float) -> TripTimes:
+    """A sample of destinations gives neither `fetch` nor `shares` where trips have limits."""
+    pairs = Pairs(demand, routes, time_step)
+    rows, leaving = [], np.zeros(len(pairs.origins))
+    for _, weight, steps in pairs:
+        rows.append((weight.sum(), _dot(weight, steps)))
+        if pairs.is_limited:
+            leaving += weight
+    mass, driven = np.array(rows).T
+    trip = float(driven.sum() / mass.sum())
+    error = float(np.linalg.norm(driven - trip * mass) / driven.sum()) if pairs.is_sample else 0.0
+    if pairs.is_sample and pairs.is_limited:
+        return TripTimes(trip, None, None, error)
+    starts, ends = demand.origins, demand.destinations
+    if pairs.is_limited:
+        nodes = demand.node_count
+        starts = np.bincount(pairs.origins, leaving, nodes) / leaving.sum()
+        ends = np.bincount(pairs.destinations, mass, nodes) / mass.sum()
+    return TripTimes(trip, _mean_steps(routes, ends, starts), (starts, ends), error)
+
+
+def _mean_steps(routes: Routes, sources: Floats, targets: Floats) -> float:
+    """Between two nodes that are drawn by these shares, independently."""
+    nodes = np.flatnonzero(sources)
+    shares = sources[nodes]
+    chosen, factors = thinned(targets, len(nodes), routes)
+    means = [_dot(shares, steps_to(routes, nodes, target)) for target in chosen.tolist()]
+    return float(np.sum(targets[chosen] * factors * means))
+
+
+def _dot(weights: Floats, steps: Int32s) -> float:
+    """Not by BLAS, which would start its threads for every column."""
+    return float(np.einsum("i,i", weights, steps.astype(float)))
