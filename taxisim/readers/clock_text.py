@@ -55,7 +55,12 @@ def parse_clock(text: str) -> tuple[float, float]:
     hours, minutes = int(match[1]), int(match[2])
     seconds = float((match[3] or "0").replace(",", "."))
     half, zone, sign = match[4], match[5], match[6]
-    if minutes > 59 or seconds >= 61 or (half and hours > 12) or zone not in {"", *_HOURS_AHEAD}:
+    if (
+        minutes > 59
+        or seconds >= 61
+        or (half and hours > 12)
+        or (zone and zone not in _HOURS_AHEAD)
+    ):
         raise ValueError(text)
     if half:
         hours = hours % 12 + 12 * (half == "p")

@@ -71,6 +71,8 @@ def find_layout(text: str, expected: Sequence[str], names_given: bool) -> Layout
         return None
     top, has_header = _top_row(rows, wanted, names_given)
     line, cells = rows[top]
+    if has_header and separator == " " and cells[0] == "#":
+        cells = cells[1:]
     data = [cells for _, cells in rows[top + has_header :] if not is_comment(cells)]
     return Layout(
         separator=separator,

@@ -75,18 +75,20 @@ def parse_numbers(texts: pa.Array, given: str | None, usual: str | None, separat
 def _column_mark(
     texts: pa.Array, fits: dict[str, pa.Array], usual: str | None, separator: str
 ) -> str:
+    """Raises where every number fits both marks, and the file's other signs do not agree."""
     counts = {mark: pc.sum(fit, min_count=0).as_py() for mark, fit in fits.items()}
     if counts["point"] != counts["comma"]:
         return max(counts, key=lambda mark: counts[mark])
     row = first_true(pc.match_substring_regex(texts, _EITHER))
-    if row is None or usual:
+    if row is None:
         return usual or "point"
-    has = {mark: pc.any(pc.match_substring_regex(texts, _MARK[mark])).as_py() for mark in _MARK}
-    if separator == ";" and not has["point"]:
-        return "comma"
+    shown = {mark for mark in _MARK if pc.any(pc.match_substring_regex(texts, _MARK[mark])).as_py()}
+    customary = {",": "point", ";": "comma"}.get(separator)
+    if usual and (shown != {customary} or usual == customary):
+        return usual
     has_bare_digits = pc.any(pc.match_substring_regex(texts, r"^[-+]?\d{1,3}$")).as_py()
-    if not has["comma"] and not has_bare_digits:
-        return "point"
+    if not usual and (shown == {customary} or (shown == {"point"} and not has_bare_digits)):
+        return shown.pop()
     raise BadCell(row, "could have a decimal mark or a thousands mark", "decimal")
 
 

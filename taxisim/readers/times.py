@@ -1,6 +1,7 @@
 """A table's times: timestamps, text in mixed spellings, or plain numbers."""
 
 import datetime as dt
+import functools
 import zoneinfo
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -20,7 +21,7 @@ from taxisim.readers.table import Table, TableFile
 _SECONDS_IN = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY}
 _SPREADSHEET_DAYS_AT_1970 = 25_569
 _UNIX_SECONDS = (5e8, 5e9)
-_NUMBER = r"(?i)^[-+]?((\d+|\d{1,3}([., ]\d{3})+)([.,]\d*)?(e[-+]?\d+)?|[.,]\d+|inf(inity)?|nan)$"
+_NUMBER = r"(?i)^[-+]?((\d+|\d{1,3}([., ]\d{3})+)([.,]\d*)?(e[-+]?\d+)?|[.,]\d+)$"
 _DATE_AND_CLOCK = (
     r"^(?P<date>.*?)(?:(?:^|[\s\p{Z}T,_]+)(?:at )?(?P<clock>\d{1,3}:\d\d.*?)(?P<year> \d{4})?)?$"
 )
@@ -80,7 +81,8 @@ class TimeReader:
         if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_duration(kind):
             return self._numbers(table, column)
         texts = table.texts(column)
-        if pc.all(pc.match_substring_regex(blank_to_null(texts[:100]), _NUMBER)).as_py():
+        sample = blank_to_null(texts.filter(pc.not_equal(texts, ""))[:100]).drop_null()
+        if 2 * pc.match_substring_regex(sample, _NUMBER).true_count >= max(1, len(sample)):
             return self._numbers(table, column)
         return self._text(table, column, texts, needs_clock=True)
 
@@ -199,6 +201,7 @@ def _split(texts: pa.Array) -> tuple[pa.Array, pa.Array]:
     return dates, parts.field("clock")
 
 
+@functools.lru_cache(maxsize=1 << 17)
 def _clock(text: str) -> tuple[float, float]:
     return parse_clock(text) if text else (0.0, np.nan)
 
