@@ -36,7 +36,8 @@ class Requests:
         return len(self.step)
 
     def __getitem__(self, rows: Any) -> "Requests":
-        return Requests(*[None if column is None else column[rows] for column in self._columns()])
+        columns: list[Any] = [None if c is None else c[rows] for c in self._columns()]
+        return Requests(*columns)
 
     @staticmethod
     def joined(batches: Sequence["Requests"]) -> "Requests":

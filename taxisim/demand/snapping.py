@@ -4,8 +4,7 @@ import numpy as np
 
 from taxisim.arrays import Bools, Floats, Int32s
 from taxisim.network.graph import Network
-
-EARTH_RADIUS = 6_371_008.8
+from taxisim.readers.roads import EARTH_RADIUS
 
 
 def are_degrees(xy: Floats) -> Bools:

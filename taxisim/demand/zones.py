@@ -92,7 +92,7 @@ def file_zoning(path: Path, keys: ZoneKeys, network: Network) -> Zoning:
 
 def _nodes_in_shapes(
     path: Path, shapes: Any, network: Network, max_snap: float
-) -> tuple[Int32s, Int32s, Int32s]:
+) -> tuple[Any, Any, Any]:
     """Pairs of a shape's row and a node, and the rows that the network only touches.
 
     A polygon has the nodes in it. A centroid on the network has those nearer to it than to any

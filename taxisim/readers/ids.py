@@ -22,6 +22,18 @@ def as_ids(texts: pa.Array) -> pa.Array:
         return digits
 
 
+def without_thousands_marks(texts: pa.Array, marks: str) -> pa.Array:
+    """For a column that a spreadsheet has formatted as numbers, such as 999 and 1,000."""
+    for mark in marks:
+        if not pc.any(pc.match_substring(texts, mark)).as_py():
+            continue
+        are_grouped = pc.match_substring_regex(texts, rf"^(0|[1-9]\d{{0,2}}([{mark}]\d{{3}})*)$")
+        are_decimals = pc.match_substring_regex(texts, r"^\d+[.,]000$")
+        if pc.all(are_grouped).as_py() and not pc.all(are_decimals).as_py():
+            return pc.replace_substring(texts, mark, "")
+    return texts
+
+
 def positions(ids: Any, among: Any) -> Int64s:
     """Where each id first stands in `among`, or -1. 7 matches "7", and failing that "007"."""
     ids, among = _array(ids), _array(among)

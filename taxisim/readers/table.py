@@ -13,7 +13,7 @@ from taxisim.errors import InputError
 from taxisim.notes import Notes
 from taxisim.readers.delimited import DelimitedFile
 from taxisim.readers.header import ColumnsKey, Header
-from taxisim.readers.ids import as_ids
+from taxisim.readers.ids import as_ids, without_thousands_marks
 from taxisim.readers.layout import SEPARATORS
 from taxisim.readers.numbers import (
     BadCell,
@@ -114,6 +114,14 @@ class TableFile(Header):
             )
         return notes
 
+    @property
+    def thousands_marks(self) -> str:
+        """What may stand between groups of digits in this file's ids."""
+        has_decimal_commas = (
+            self.decimal or self.usual_decimal
+        ) == "comma" or self.separator == ";"
+        return ",\xa0\u202f" + ". " * has_decimal_commas
+
     def way_out(self, key: str, otherwise: str) -> str:
         """Advice to set a key, if this table's section has any."""
         return f"set {self.key(key)}" if self.section else otherwise
@@ -199,10 +207,10 @@ class Table:
             rounded = first_true(pc.match_substring_regex(texts, r"^\d([.,]\d+)?[eE]\+\d\d$"))
             if rounded is not None:
                 ids = self._exact_ids(column, texts)
-            elif allow_missing:
-                ids = as_ids(blank_to_null(texts))
             else:
-                ids = as_ids(pc.if_else(pc.equal(texts, ""), None, texts))
+                given = pc.if_else(pc.equal(texts, ""), None, texts)
+                given = blank_to_null(given) if allow_missing else given
+                ids = as_ids(without_thousands_marks(given, self.file.thousands_marks))
         if ids.null_count and not allow_missing:
             self.refuse(np.asarray(ids.is_null()), column, "is not an id")
         return ids

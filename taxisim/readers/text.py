@@ -8,7 +8,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any, BinaryIO
@@ -58,12 +58,25 @@ def open_bytes(
     """
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Name a file in it.")
+    with _unpacked(path, member) as (file, content):
+
+        def read_through() -> None:
+            with _unpacked(path, member) as again:
+                stream = _Limited(path, *again, max_bytes)
+                while stream.read(1 << 20):
+                    pass
+
+        yield io.BufferedReader(_Limited(path, file, content, max_bytes, read_through), 1 << 16)
+
+
+@contextmanager
+def _unpacked(path: Path, member: str | None) -> Iterator[tuple[BinaryIO, Any]]:
+    """The file as it is stored, and a stream of its content."""
     with ExitStack() as stack:
         with _reporting_damage(path):
             file = stack.enter_context(path.open("rb"))
             content = stack.enter_context(_decompressed(path, file, member))
-            limit = max(ANY_EXPANSION_BYTES, MAX_EXPANSION * path.stat().st_size)
-        yield io.BufferedReader(_Limited(path, content, min(limit, max_bytes)), 1 << 16)
+        yield file, content
 
 
 def _decompressed(path: Path, file: io.BufferedReader, member: str | None) -> Any:
@@ -111,8 +124,19 @@ def _reporting_damage(path: Path) -> Iterator[None]:
 
 
 class _Limited(io.RawIOBase):
-    def __init__(self, path: Path, content: Any, limit: int) -> None:
-        self._path, self._content, self._limit = path, content, limit
+    """At the first sign of too much expansion it calls `look_ahead`, so that a file past the limit
+    is refused before its content has been parsed."""
+
+    def __init__(
+        self,
+        path: Path,
+        file: BinaryIO,
+        content: Any,
+        max_bytes: int,
+        look_ahead: Callable[[], None] | None = None,
+    ) -> None:
+        self._path, self._file, self._content = path, file, content
+        self._max_bytes, self._look_ahead = max_bytes, look_ahead
         self._given = 0
 
     def readable(self) -> bool:
@@ -122,10 +146,17 @@ class _Limited(io.RawIOBase):
         with _reporting_damage(self._path):
             count: int = self._content.readinto(buffer)
         self._given += count
-        if self._given > self._limit:
-            packed = not isinstance(self._content, io.BufferedReader)
-            what = "once decompressed, the file" if packed else "the file"
-            raise InputError(f"{self._path}: {what} is over the limit of {self._limit:,} bytes.")
+        is_packed = self._content is not self._file
+        limit = self._max_bytes
+        if is_packed and self._given > MAX_EXPANSION * self._file.tell():
+            limit = min(limit, max(ANY_EXPANSION_BYTES, MAX_EXPANSION * self._file.tell()))
+            if self._look_ahead:
+                self._look_ahead()
+                self._look_ahead = None
+        if self._given > limit:
+            what = "once decompressed, the file" if is_packed else "the file"
+            way_out = " If it is meant to be so large, unpack it." * (limit < self._max_bytes)
+            raise InputError(f"{self._path}: {what} is over the limit of {limit:,} bytes.{way_out}")
         return count
 
 

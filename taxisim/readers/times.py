@@ -21,7 +21,7 @@ from taxisim.readers.table import Table, TableFile
 _SECONDS_IN = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY}
 _SPREADSHEET_DAYS_AT_1970 = 25_569
 _UNIX_SECONDS = (5e8, 5e9)
-_NUMBER = r"(?i)^[-+]?((\d+|\d{1,3}([., ]\d{3})+)([.,]\d*)?(e[-+]?\d+)?|[.,]\d+)$"
+_NUMBER = r"(?i)^[-+]?((\d+|\d{1,3}([.,'\p{Z}]\d{3})+)([.,]\d*)?(e[-+]?\d+)?|[.,]\d+)$"
 _DATE_AND_CLOCK = (
     r"^(?P<date>.*?)(?:(?:^|[\s\p{Z}T,_]+)(?:at )?(?P<clock>\d{1,3}:\d\d.*?)(?P<year> \d{4})?)?$"
 )

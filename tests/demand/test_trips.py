@@ -170,6 +170,20 @@ def test_a_zone_s_trips_spread_over_its_nodes(trips, write, tmp_path, form):
     assert pairs(demand) == same != other
 
 
+def test_chicago_s_areas_are_used_if_zones_are_given(trips, write):
+    columns = {
+        "trip_start_timestamp": ["2022-04-01 08:15:00"],
+        "pickup_community_area": ["8"],
+        "dropoff_community_area": [32.0],
+        "pickup_centroid_longitude": [-74.0],
+        "pickup_centroid_latitude": [40.0],
+        "dropoff_centroid_longitude": [-73.99],
+        "dropoff_centroid_latitude": [40.0],
+    }
+    assert pairs(trips(columns)) == [(0, 1)]
+    assert pairs(trips(columns, zones=write("node,zone\n5,8\n6,32\n", "zones"))) == [(5, 6)]
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [

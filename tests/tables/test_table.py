@@ -167,6 +167,19 @@ def test_ids_keep_every_digit(read):
     assert found.ids("c").to_pylist() == [str(2**64), "1"]
 
 
+@pytest.mark.parametrize(
+    ("content", "ids"),
+    [
+        ('a,b\n"1,000",1\n7,1\n', [1000, 7]),
+        ("a;b\n2.966;1\n1.000;1\n", [2966, 1000]),
+        ("a;b\n1,000;1\n7,000;1\n", [1, 7]),
+        ("a,b\n1.100,1\n1.200,1\n", ["1.100", "1.200"]),
+    ],
+)
+def test_ids_formatted_as_numbers(read, content, ids):
+    assert read(content).ids("a").to_pylist() == ids
+
+
 def test_positions():
     assert positions(pa.array([7, 8, None]), pa.array(["x", "7"])).tolist() == [1, -1, -1]
     assert positions(pa.array(["007", "x"]), pa.array([1, 7])).tolist() == [1, -1]
