@@ -6,25 +6,24 @@ from typing import Any, TypeVar, cast
 import numba
 
 from taxisim.compiled.cache import cache_for
+from taxisim.compiled.inner import LinkOnlyCompiler, widen_integers
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
     """For compiled callers only. It cannot allocate, and so counts no references."""
-    return _compile(function, _nrt=False, **_NO_WRAPPERS)
+    return _inner(function, _nrt=False)
 
 
 def inlined(function: F) -> F:
     """A `kernel` that is always copied into its caller: for a few lines in a hot loop."""
-    return _compile(function, _nrt=False, forceinline=True, **_NO_WRAPPERS)
+    return _inner(function, _nrt=False, forceinline=True)
 
 
 def allocating(function: F) -> F:
     """For compiled callers only, where arrays or lists have to be made."""
-    return _compile(function, _nrt=True, **_NO_WRAPPERS)
+    return _inner(function, _nrt=True)
 
 
 def entry(function: F) -> F:
@@ -34,5 +33,12 @@ def entry(function: F) -> F:
     return cast(F, dispatcher)
 
 
-def _compile(function: F, **options: bool) -> F:
+def _inner(function: F, **options: bool) -> F:
+    no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    dispatcher = _compile(function, pipeline_class=LinkOnlyCompiler, **no_wrappers, **options)
+    widen_integers(dispatcher)
+    return dispatcher
+
+
+def _compile(function: F, **options: Any) -> F:
     return cast(F, numba.njit(function, nogil=True, error_model="numpy", **options))

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from taxisim.config.base import Backlog, Fleet, KeyProblem, Scenario, Section
 from taxisim.config.demand import DemandConfig
 from taxisim.config.network import NetworkConfig
+from taxisim.config.steering import StationSteering
 from taxisim.config.units import (
     Count,
     DailyFactors,
@@ -77,6 +78,19 @@ class Batch(Section):
     """Time between assignments."""
     look_ahead: Duration = 0.0
     """Also count taxis that come free within this time."""
+    max_riders: Count = 500
+    """With an unlimited range, only this many of the oldest riders take part in an assignment, or
+    as many as there are taxis to give out if that is more."""
+
+
+class Value(Section):
+    """Settings of `idle: value`."""
+
+    horizon: PositiveDuration = 300.0
+    """A pick-up this far in the future is worth 1/e of one now."""
+    sharpness: Annotated[NonNegative, Field(le=1000)] = 2.0
+    """A turn is taken in proportion to its value to this power. 0 is the random walk; with a high
+    power all taxis crowd on the same few streets."""
 
 
 class Rebalance(Section):
@@ -107,9 +121,9 @@ class Policy(Section):
     """For `stands` and `hot_spots`: a list of nodes, or how many to place where the demand is."""
     matrix: InputPath | None = None
     """For `matrix`: P_ij, as a table with the columns `source`, `target` and `probability`."""
-    value_horizon: PositiveDuration = 300.0
-    """For `value`: a pick-up this far in the future is worth 1/e of one now."""
+    value: Value = Value()
     rebalance: Rebalance = Rebalance()
+    stations: StationSteering = StationSteering()
     controller: str | None = None
     """The name under which an installed package registers a controller."""
     options: dict[str, Any] = Field(default={})
@@ -138,6 +152,8 @@ class AgentsScenario(Scenario):
 
     model: Literal["agents"] = "agents"
     """Which model runs."""
+    horizon: PositiveDuration = 100_000.0
+    """T, the simulated time. For trips that are replayed once, the default is their window."""
     network: NetworkConfig
     demand: DemandConfig
     fleet: TaxiFleet = TaxiFleet()

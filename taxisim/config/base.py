@@ -88,7 +88,7 @@ class Scenario(Section):
 
     def input_paths(self) -> list[Path]:
         """The files and folders that the scenario names."""
-        return list(dict.fromkeys(_paths(self)))
+        return list(dict.fromkeys(paths_in(self)))
 
 
 def _replace(section: Any, keys: list[str], value: Any) -> Any:
@@ -97,11 +97,11 @@ def _replace(section: Any, keys: list[str], value: Any) -> Any:
     return section.model_copy(update={name: _replace(old, rest, value) if rest else value})
 
 
-def _paths(value: Any) -> Iterator[Path]:
+def paths_in(value: Any) -> Iterator[Path]:
     if isinstance(value, Path):
         yield value
     elif isinstance(value, BaseModel | dict):
-        yield from _paths(list(dict(value).values()))
+        yield from paths_in(list(dict(value).values()))
     elif isinstance(value, list | tuple):
         for item in value:
-            yield from _paths(item)
+            yield from paths_in(item)

@@ -1,0 +1,1 @@
+"""The street-level simulator: taxis and riders on a road network."""

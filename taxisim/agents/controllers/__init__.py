@@ -1,0 +1,6 @@
+"""Controllers: plain Python that looks at the city between steps, and gives orders."""
+
+from taxisim.agents.controllers.orders import Book, Controller, Move
+from taxisim.agents.controllers.view import City, Riders, Taxis
+
+__all__ = ["Book", "City", "Controller", "Move", "Riders", "Taxis"]

@@ -1,0 +1,64 @@
+"""Reads the files of a scenario, once for all the runs that share them."""
+
+import weakref
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar, cast
+
+from taxisim.agents.idle import cruising_for
+from taxisim.agents.kernel.state import Cruising
+from taxisim.agents.starts import Starts, starts_for
+from taxisim.config.agents import AgentsScenario
+from taxisim.config.base import paths_in
+from taxisim.demand.build import Demand, load_demand
+from taxisim.errors import SettingError
+from taxisim.network.build import build_network
+from taxisim.network.graph import Network
+from taxisim.network.zones import Zones, partition
+from taxisim.notes import Notes
+
+T = TypeVar("T")
+
+_IN_USE = weakref.WeakValueDictionary[str, Any]()
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    network: Network
+    demand: Demand
+    starts: Starts
+    cruising: Cruising
+    zones: Zones | None
+    """For `idle: rebalance`."""
+
+    @property
+    def notes(self) -> Notes:
+        return self.network.notes + self.demand.notes
+
+
+def load(scenario: AgentsScenario) -> Inputs:
+    fleet, policy = scenario.fleet, scenario.policy
+    network = _shared(lambda: build_network(scenario.network), scenario.network)
+    city = (scenario.network, scenario.demand)
+    demand = _shared(lambda: load_demand(scenario.demand, network), *city)
+    if demand.largest_party > fleet.seats:
+        problem = f"is {fleet.seats}, but the trips have a party of {demand.largest_party}."
+        raise SettingError("fleet.seats", problem)
+    idle = (policy.idle, policy.stands, policy.matrix, policy.value, policy.stations)
+    zone_count = policy.rebalance.zones if policy.idle == "rebalance" else 0
+
+    def build() -> Inputs:
+        starts = starts_for(fleet, network, demand)
+        zones = partition(network, demand.origins, zone_count) if zone_count else None
+        return Inputs(network, demand, starts, cruising_for(scenario, network, demand), zones)
+
+    return _shared(build, *city, fleet.start, fleet.start_path, idle, zone_count, scenario.time_step)
+
+
+def _shared(build: Callable[[], T], *settings: Any) -> T:
+    """Build it, unless the same settings and files gave something that is still in use."""
+    stamps = [(path.stat().st_mtime_ns, path.stat().st_size) for path in paths_in(settings)]
+    key = repr((settings, stamps))
+    if (value := _IN_USE.get(key)) is None:
+        _IN_USE[key] = value = build()
+    return cast(T, value)

@@ -1,0 +1,1 @@
+"""The compiled rules of one time step. Python runs them through `step.advance`."""

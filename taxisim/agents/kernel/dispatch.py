@@ -1,0 +1,129 @@
+"""Dispatch: requests are taken oldest first, and each gets the nearest candidate in range.
+
+After a step's dispatch no queued request has a candidate. So the next step need not go through
+the queue: only taxis that have moved or come free look at it, and only new requests look for taxis.
+"""
+
+from taxisim.agents.kernel.nearest_taxi import ETA_SHIFT, NO_TAXI, best_bid
+from taxisim.agents.kernel.queue import (
+    bookers_waiting,
+    hailers_waiting,
+    has_queue,
+    join_queue,
+    leave_queue,
+)
+from taxisim.agents.kernel.queued_rider import comes_first, expect_in_range, find_wish
+from taxisim.agents.kernel.requests import admit, has_new_request, note_deadline
+from taxisim.agents.kernel.state import (
+    CLOSED,
+    HAILS,
+    NEVER,
+    SHARES,
+    TAKES_ANYONE,
+    TAKES_SHARERS,
+    World,
+)
+from taxisim.agents.kernel.stops import book
+from taxisim.agents.kernel.supply import eta
+from taxisim.compiled import inlined, kernel
+
+
+@inlined
+def _look(world: World, taxi: int) -> None:
+    matching = world.matching
+    if matching.looked[taxi] != world.now:
+        matching.looked[taxi] = world.now
+        if find_wish(world, taxi):
+            matching.bidders[matching.bidder_count] = taxi
+            matching.bidder_count += 1
+
+
+@kernel
+def _look_for_hailers(world: World) -> None:
+    for taxi in world.fleet.on_node[: world.fleet.on_node_count]:
+        is_open = world.supply.offer[taxi] != CLOSED
+        if is_open and has_queue(world.queue, world.fleet.node[taxi], HAILS):
+            _look(world, taxi)
+
+
+@kernel
+def _look_for_bookers(world: World) -> None:
+    supply, now = world.supply, world.now
+    look_at = supply.look_at
+    for offer in range(TAKES_ANYONE if world.rules.books_vacant else TAKES_SHARERS, CLOSED):
+        for taxi in supply.members[offer, : supply.count[offer]]:
+            if look_at[taxi] <= now:
+                _look(world, taxi)
+
+
+@inlined
+def _first_bidder(world: World) -> int:
+    matching = world.matching
+    winner: int = matching.bidders[0]
+    for taxi in matching.bidders[1 : matching.bidder_count]:
+        serial, taxi_eta = matching.wish_serial[taxi], matching.wish_eta[taxi]
+        is_tie = serial == matching.wish_serial[winner] and taxi_eta == matching.wish_eta[winner]
+        if comes_first(world, serial, taxi_eta, winner) or (is_tie and taxi < winner):
+            winner = taxi
+    return winner
+
+
+@kernel
+def _grant_first_wish(world: World) -> None:
+    """Book the match that goes first. Taxis that wished for the same rider look again."""
+    matching = world.matching
+    winner = _first_bidder(world)
+    slot = matching.wish[winner]
+    leave_queue(world.queue, world.pool.requests, slot)
+    book(world, winner, slot, matching.wish_eta[winner])
+    kept = 0
+    for taxi in matching.bidders[: matching.bidder_count]:
+        if taxi != winner and (matching.wish[taxi] != slot or find_wish(world, taxi)):
+            matching.bidders[kept] = taxi
+            kept += 1
+    matching.bidder_count = kept
+
+
+@inlined
+def dispatch_queue(world: World) -> None:
+    """Serve the requests of earlier steps."""
+    if hailers_waiting(world.queue) > 0:
+        _look_for_hailers(world)
+    if bookers_waiting(world.queue) > 0:
+        _look_for_bookers(world)
+    while world.matching.bidder_count > 0:
+        _grant_first_wish(world)
+
+
+@kernel
+def _announce(world: World, offer: int, origin: int) -> None:
+    """Tell the taxis that are out of a new rider's range when they can first be in it."""
+    for taxi in world.supply.members[offer, : world.supply.count[offer]]:
+        if not world.fleet.parked[taxi] and world.supply.look_at[taxi] > world.now + 1:
+            taxi_eta = eta(world, taxi, origin)
+            if taxi_eta > world.rules.booking_range:
+                expect_in_range(world, taxi, taxi_eta)
+
+
+@kernel
+def _keep_waiting(world: World, slot: int) -> None:
+    request = world.pool.requests[slot]
+    if not request.kind & HAILS and world.rules.booking_range != NEVER:
+        if world.rules.books_vacant and not has_queue(world.queue, request.origin, 0):
+            _announce(world, TAKES_ANYONE, request.origin)
+        if request.kind & SHARES:
+            _announce(world, TAKES_SHARERS, request.origin)
+    join_queue(world.queue, world.pool.requests, slot)
+    note_deadline(world.pool, slot)
+
+
+@inlined
+def dispatch_new(world: World) -> None:
+    """Each of this step's requests gets a taxi, or joins the queue."""
+    while has_new_request(world.pool, world.now):
+        slot = admit(world)
+        bid = best_bid(world, slot)
+        if bid & NO_TAXI == NO_TAXI:
+            _keep_waiting(world, slot)
+        else:
+            book(world, bid & NO_TAXI, slot, bid >> ETA_SHIFT)

@@ -1,0 +1,162 @@
+"""A taxi looks for the queued rider that it would serve: its wish.
+
+No search costs more as the backlog grows: it goes through a bounded number of the oldest
+requests, then through the nodes around the taxi, or else through the nodes that have a queue.
+
+A search that fails also tells when to look again (`look_at`). A taxi's ETA to a node falls by at
+most one step a step, and as an occupied taxi follows its route, the detour that a request would
+cost it never shrinks. Both need the triangle inequality; without it, a taxi looks on every edge.
+"""
+
+from taxisim.agents.kernel.sharing import cheapest_insertion, is_on_the_way
+from taxisim.agents.kernel.state import (
+    HAILS,
+    NEVER,
+    NO_SERIAL,
+    NONE,
+    SHARES,
+    TAKES_ANYONE,
+    World,
+)
+from taxisim.agents.kernel.supply import eta, steps_to_node
+from taxisim.compiled import inlined, kernel
+
+_FEW_NODES = 32
+"""With no more queues than this, looking at each is cheaper than a search around the taxi."""
+_FEW_REQUESTS = 4
+"""How many of the oldest requests are worth trying before such a search."""
+
+
+@inlined
+def comes_first(world: World, serial: int, rider_eta: int, taxi: int) -> bool:
+    """Whether a match goes before the taxi's wish: the oldest rider first, or the nearest."""
+    wish_serial, wish_eta = world.matching.wish_serial[taxi], world.matching.wish_eta[taxi]
+    if world.rules.nearest_first:
+        return bool(rider_eta < wish_eta or (rider_eta == wish_eta and serial < wish_serial))
+    return bool(serial < wish_serial or (serial == wish_serial and rider_eta < wish_eta))
+
+
+@inlined
+def expect_in_range(world: World, taxi: int, rider_eta: int) -> None:
+    """Have the taxi look again when a rider who is out of range now can first be in range."""
+    soonest = world.now + rider_eta - world.rules.booking_range
+    world.supply.look_at[taxi] = min(world.supply.look_at[taxi], soonest)
+
+
+@inlined
+def _try_request(world: World, taxi: int, slot: int, rider_eta: int) -> bool:
+    """Make the request the taxi's wish if the taxi can take it."""
+    is_vacant = world.supply.offer[taxi] == TAKES_ANYONE
+    if not is_vacant and cheapest_insertion(world, taxi, slot, rider_eta) == NONE:
+        return False
+    world.matching.wish[taxi] = slot
+    world.matching.wish_serial[taxi] = world.pool.requests[slot].serial
+    world.matching.wish_eta[taxi] = rider_eta
+    return True
+
+
+@kernel
+def _try_node(world: World, taxi: int, kind: int, node: int, rider_eta: int) -> None:
+    if world.supply.offer[taxi] != TAKES_ANYONE and not is_on_the_way(world, taxi, node, rider_eta):
+        return
+    slot = world.queue.first_here[kind, node]
+    while slot != NONE and comes_first(world, world.pool.requests[slot].serial, rider_eta, taxi):
+        if _try_request(world, taxi, slot, rider_eta):
+            return
+        slot = world.pool.requests[slot].younger_here
+
+
+@kernel
+def _search_oldest(world: World, taxi: int, kind: int, most_requests: int) -> bool:
+    """Go through the oldest requests. True if that settles it."""
+    slot = world.queue.first[kind]
+    for _ in range(most_requests):
+        if slot == NONE or world.pool.requests[slot].serial > world.matching.wish_serial[taxi]:
+            return True
+        rider_eta = eta(world, taxi, world.pool.requests[slot].origin)
+        if rider_eta > world.rules.booking_range:
+            expect_in_range(world, taxi, rider_eta)
+        elif _try_request(world, taxi, slot, rider_eta):
+            return True
+        slot = world.pool.requests[slot].younger
+    return bool(slot == NONE)
+
+
+@inlined
+def _farthest_useful(world: World, taxi: int) -> int:
+    if world.rules.nearest_first:
+        return min(world.rules.booking_range, world.matching.wish_eta[taxi])  # type: ignore[no-any-return]
+    return world.rules.booking_range
+
+
+@kernel
+def _search_around(world: World, taxi: int, kind: int) -> bool:
+    """Go through the nodes around the taxi, nearest first. True if that settles it."""
+    nearby, here = world.roads.outbound, world.fleet.node[taxi]
+    nodes, steps, reach = nearby.node[here], nearby.steps[here], nearby.reach[here]
+    serials, lead = world.queue.serial_here[kind], steps_to_node(world, taxi)
+    serial_to_beat, farthest = NO_SERIAL, _farthest_useful(world, taxi)
+    for rank in range(len(nodes)):
+        rider_eta = lead + steps[rank]
+        if steps[rank] >= reach:
+            break
+        if rider_eta > farthest and world.matching.wish[taxi] != NONE:
+            return True
+        if serials[nodes[rank]] < serial_to_beat:
+            if rider_eta > farthest:
+                expect_in_range(world, taxi, rider_eta)
+                return True
+            _try_node(world, taxi, kind, nodes[rank], rider_eta)
+            farthest = _farthest_useful(world, taxi)
+            if not world.rules.nearest_first:
+                serial_to_beat = world.matching.wish_serial[taxi]
+    if len(nodes) == len(serials) and steps[-1] < reach:
+        return True
+    if lead + reach > world.rules.booking_range:
+        expect_in_range(world, taxi, lead + reach)
+    return bool(lead + reach > farthest)
+
+
+@kernel
+def _search_all_nodes(world: World, taxi: int, kind: int) -> None:
+    for node in world.queue.nodes[kind, : world.queue.node_count[kind]]:
+        serial = world.queue.serial_here[kind, node]
+        if world.rules.nearest_first or serial < world.matching.wish_serial[taxi]:
+            rider_eta = eta(world, taxi, node)
+            if rider_eta > world.rules.booking_range:
+                expect_in_range(world, taxi, rider_eta)
+            elif comes_first(world, serial, rider_eta, taxi):
+                _try_node(world, taxi, kind, node, rider_eta)
+
+
+@kernel
+def _search_bookers(world: World, taxi: int, kind: int) -> None:
+    queues, nearest_first = world.queue.node_count[kind], world.rules.nearest_first
+    reach = world.roads.outbound.reach[world.fleet.node[taxi]]
+    range_is_listed = world.rules.booking_range < reach + steps_to_node(world, taxi)
+    look_around = queues > _FEW_NODES and (range_is_listed or nearest_first)
+    most_requests = _FEW_REQUESTS if look_around else queues
+    if not nearest_first and _search_oldest(world, taxi, kind, most_requests):
+        return
+    if not (look_around and _search_around(world, taxi, kind)):
+        _search_all_nodes(world, taxi, kind)
+
+
+@kernel
+def find_wish(world: World, taxi: int) -> bool:
+    """Look through the queue for an open taxi. True if there is a rider that it can take."""
+    fleet, matching = world.fleet, world.matching
+    matching.wish[taxi] = NONE
+    matching.wish_serial[taxi] = NO_SERIAL
+    matching.wish_eta[taxi] = NEVER
+    is_metric = world.roads.routes.metric
+    world.supply.look_at[taxi] = NEVER if is_metric else fleet.due[taxi] + 1
+    is_vacant = world.supply.offer[taxi] == TAKES_ANYONE
+    for shares in range(0 if is_vacant else SHARES, SHARES + 1):
+        if fleet.due[taxi] <= world.now and world.queue.count[HAILS | shares] > 0:
+            _try_node(world, taxi, HAILS | shares, fleet.node[taxi], 0)
+        if world.queue.count[shares] > 0 and (world.rules.books_vacant or not is_vacant):
+            _search_bookers(world, taxi, shares)
+    if fleet.parked[taxi]:
+        world.supply.look_at[taxi] = NEVER
+    return bool(matching.wish[taxi] != NONE)

@@ -1,0 +1,63 @@
+"""A request's life: it arrives, may give up, and leaves its record behind."""
+
+from taxisim.agents.kernel.queue import leave_queue
+from taxisim.agents.kernel.state import ABANDONED, NEVER, QUEUED, UNUSED, Pool, World
+from taxisim.compiled import inlined, kernel
+from taxisim.compiled.heap import heap_pop, heap_push
+
+
+@inlined
+def has_new_request(pool: Pool, now: int) -> bool:
+    return pool.incoming_done < len(pool.incoming) and pool.incoming[pool.incoming_done].time <= now
+
+
+@inlined
+def admit(world: World) -> int:
+    """Give the next incoming request a slot."""
+    pool, tally = world.pool, world.tally
+    pool.free_count -= 1
+    slot: int = pool.free[pool.free_count]
+    pool.requests[slot] = pool.incoming[pool.incoming_done]
+    pool.incoming_done += 1
+    tally.waiting += 1
+    tally.counted += world.now >= tally.warmup
+    tally.counted_waiting += world.now >= tally.warmup
+    return slot
+
+
+@inlined
+def stop_waiting(world: World, slot: int) -> None:
+    world.tally.waiting -= 1
+    world.tally.counted_waiting -= world.pool.requests[slot].time >= world.tally.warmup
+
+
+@inlined
+def finish(pool: Pool, slot: int, state: int) -> None:
+    """Hand the request's record to Python, and free its slot."""
+    pool.requests[slot].state = state
+    pool.finished[pool.finished_count] = pool.requests[slot]
+    pool.finished_count += 1
+    pool.requests[slot].state = UNUSED
+    pool.free[pool.free_count] = slot
+    pool.free_count += 1
+
+
+@inlined
+def note_deadline(pool: Pool, slot: int) -> None:
+    gives_up = pool.requests[slot].gives_up
+    if gives_up != NEVER:
+        heap_push(pool.deadlines, pool.deadline_count, (gives_up << 32) + slot)
+        pool.deadline_count += 1
+
+
+@kernel
+def give_up(world: World) -> None:
+    """Riders whose patience ends in this step, and who still have no taxi, leave."""
+    pool = world.pool
+    while pool.deadline_count > 0 and pool.deadlines[0] >> 32 <= world.now:
+        slot = heap_pop(pool.deadlines, pool.deadline_count) & 0xFFFFFFFF
+        pool.deadline_count -= 1
+        if pool.requests[slot].state == QUEUED and pool.requests[slot].gives_up == world.now:
+            leave_queue(world.queue, pool.requests, slot)
+            stop_waiting(world, slot)
+            finish(pool, slot, ABANDONED)

@@ -1,0 +1,231 @@
+"""Everything that the kernel reads and writes. Times are in steps; nodes and taxis count from 0."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from taxisim.arrays import Bools, FloatGrid, Floats, Int32Grid, Int32s, Int64Grid, Int64s, UInt64s
+from taxisim.compiled import Struct
+from taxisim.network.routing import Nearby, Routes
+
+NONE = -1
+NEVER = 2**31 - 1
+"""Later than any horizon, and longer than any route."""
+NO_SERIAL = 2**62
+
+# A request's kind is a sum of these flags, and each kind has its own queue.
+SHARES, HAILS = 1, 2
+KINDS = 4
+
+# A request's state.
+UNUSED, QUEUED, BOOKED, RIDING, DELIVERED, ABANDONED = range(6)
+
+# What a taxi offers to riders. Those that are not closed are called open.
+TAKES_ANYONE, TAKES_SHARERS, CLOSED = range(3)
+
+# What a taxi is doing.
+ACTIVITIES = ("vacant", "fetching", "occupied", "off_duty")
+VACANT, FETCHING, OCCUPIED, OFF_DUTY = range(4)
+
+# What vacant taxis do.
+STAY, WALK, DRAW_TURN, DRAW_TARGET = range(4)
+
+SAMPLE_COLUMNS = ("waiting", "queued", "picked_up", "counted", "waited", *ACTIVITIES)
+
+REQUEST = np.dtype(
+    [
+        ("serial", np.int64),  # Its place in the order of arrival.
+        ("time", np.int32),
+        ("origin", np.int32),
+        ("destination", np.int32),
+        ("direct", np.int32),
+        ("detour_limit", np.int32),  # Its detour stays below this.
+        ("gives_up", np.int32),
+        ("taxi", np.int32),
+        ("booking", np.int32),
+        ("pickup", np.int32),
+        ("dropoff", np.int32),
+        ("older", np.int32),  # Its neighbours in the queue of its kind ...
+        ("younger", np.int32),
+        ("older_here", np.int32),  # ... and in that of its kind at its origin.
+        ("younger_here", np.int32),
+        ("party", np.uint8),
+        ("kind", np.uint8),
+        ("state", np.uint8),
+        ("shared", np.bool_),
+    ],
+    align=True,
+)
+RequestRecords = Annotated[NDArray[Any], REQUEST]
+
+
+class Rules(Struct):
+    booking_range: int
+    books_vacant: bool
+    """False where a controller assigns the vacant taxis."""
+    nearest_first: bool
+    per_match: bool
+    seats: int
+    max_parties: int
+    boarding: int
+    alighting: int
+    on_duty: int
+    """Taxis with a lower index than this are on duty."""
+    edge_by_edge: bool
+    """Closed taxis sleep from stop to stop, unless something has to see them on the way."""
+
+
+class Roads(Struct):
+    routes: Routes
+    inbound: Nearby
+    outbound: Nearby
+    costs: FloatGrid
+    """(edges, costs)"""
+
+
+class Fleet(Struct):
+    """A taxi is at `node` at step `due`. Until then it is on its way there, or held at a stop."""
+
+    node: Int32s
+    due: Int32s
+    parked: Bools
+    """It stands at its node until it is woken, and `due` may be in the past."""
+    target: Int32s
+    """Where a vacant taxi is driving, or NONE."""
+    stops: Int32Grid
+    """(taxis, most stops): twice the request's slot, plus 1 for a drop-off."""
+    stop_count: Int32s
+    parties: Int32s
+    seats_taken: Int32s
+    activity: Int32s
+    walk: UInt64s
+    """Each taxi's random stream."""
+    on_node: Int32s
+    """The taxis that are on a node in this step and have yet to depart."""
+    on_node_count: int
+
+
+class Wheel(Struct):
+    """Every taxi that is not parked is in the list of its `due` step, modulo the wheel's size."""
+
+    first: Int32s
+    next: Int32s
+
+
+class Supply(Struct):
+    """The open taxis, by offer and by node."""
+
+    offer: Int32s
+    members: Int32Grid
+    """(2, taxis): the first `count[offer]` entries are the taxis with that offer."""
+    count: Int64s
+    place: Int32s
+    next_here: Int32s
+    """(taxis + nodes): a ring for each node, from entry taxis + node through its open taxis."""
+    previous_here: Int32s
+    look_at: Int32s
+    """Before this step, the taxi cannot be booked by any rider who is queued now."""
+
+
+class Pool(Struct):
+    """Each request has a slot from its arrival until it is delivered or gives up."""
+
+    requests: RequestRecords
+    free: Int32s
+    free_count: int
+    incoming: RequestRecords
+    incoming_done: int
+    finished: RequestRecords
+    finished_count: int
+    deadlines: Int64s
+    """A heap of (gives_up << 32) + slot. Entries outlive the bookings that make them void."""
+    deadline_count: int
+
+
+class Queue(Struct):
+    """The requests that have no taxi, oldest first: for each kind, and for each kind and node."""
+
+    count: Int64s
+    first: Int32s
+    last: Int32s
+    first_here: Int32Grid
+    last_here: Int32Grid
+    serial_here: Int64Grid
+    """The serial of `first_here`, or NO_SERIAL."""
+    nodes: Int32Grid
+    """(kinds, nodes): the first `node_count[kind]` entries are the nodes that have a queue."""
+    node_count: Int64s
+    node_place: Int32Grid
+
+
+class Matching(Struct):
+    """Working space of the dispatch."""
+
+    wish: Int32s
+    """For each taxi, the best queued request that it has found, with its serial and ETA."""
+    wish_serial: Int64s
+    wish_eta: Int64s
+    looked: Int32s
+    """The last step in which the taxi looked through the queue."""
+    bidders: Int32s
+    bidder_count: int
+
+
+class Cruising(Struct):
+    """The idle policy. Rules that draw have rows of options: edges, or nodes to drive to."""
+
+    rule: int
+    row_of: Int32s
+    first_option: Int32s
+    option: Int32s
+    """NONE, or the node that the taxi is on, means that it waits."""
+    cumulative: Floats
+
+
+class Tally(Struct):
+    """A request is counted if it is made at or after the warm-up."""
+
+    warmup: int
+    waiting: int
+    counted: int
+    counted_waiting: int
+    waited: float
+    """Steps that counted requests have waited so far."""
+    pickups: int
+    pickups_after_warmup: int
+    taxis: Int64s
+    """By activity, as are the next two."""
+    taxi_steps: Int64s
+    costs: FloatGrid
+    vacant_arrivals: Int64s
+    """By node. Empty unless it is asked for."""
+    sample_steps: Int64s
+    samples: FloatGrid
+    sample_count: int
+
+
+class Orders(Struct):
+    """What Python has decided since the last call."""
+
+    bookings: Int32Grid
+    """Rows of (taxi, slot)."""
+    moves: Int32Grid
+    """Rows of (taxi, node)."""
+    review_fleet: bool
+    """The travel times or the number of taxis on duty have changed."""
+
+
+class World(Struct):
+    now: int
+    rules: Rules
+    roads: Roads
+    fleet: Fleet
+    wheel: Wheel
+    supply: Supply
+    pool: Pool
+    queue: Queue
+    matching: Matching
+    cruising: Cruising
+    tally: Tally
+    orders: Orders

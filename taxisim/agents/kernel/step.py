@@ -1,0 +1,93 @@
+"""One time step, in the order of its events."""
+
+from taxisim.agents.kernel.dispatch import dispatch_new, dispatch_queue
+from taxisim.agents.kernel.driving import arrive, depart
+from taxisim.agents.kernel.queue import bookers_waiting, hailers_waiting, leave_queue
+from taxisim.agents.kernel.requests import give_up
+from taxisim.agents.kernel.state import TAKES_ANYONE, World
+from taxisim.agents.kernel.stops import add_ride
+from taxisim.agents.kernel.supply import review
+from taxisim.agents.kernel.wheel import wake
+from taxisim.compiled import entry, inlined, kernel
+
+
+@kernel
+def _review_fleet(world: World) -> None:
+    """Taxis that come on duty start from where they stopped."""
+    for taxi in range(len(world.fleet.node)):
+        was_vacant = world.supply.offer[taxi] == TAKES_ANYONE
+        review(world, taxi)
+        if not was_vacant and world.supply.offer[taxi] == TAKES_ANYONE:
+            wake(world, taxi, False)
+
+
+@kernel
+def _follow_orders(world: World) -> None:
+    """A controller's booking goes after the stops that the taxi already has."""
+    orders, fleet = world.orders, world.fleet
+    for order in range(len(orders.bookings)):
+        taxi, slot = orders.bookings[order, 0], orders.bookings[order, 1]
+        leave_queue(world.queue, world.pool.requests, slot)
+        add_ride(world, taxi, slot, fleet.stop_count[taxi], fleet.stop_count[taxi])
+        wake(world, taxi, False)
+    for order in range(len(orders.moves)):
+        taxi = orders.moves[order, 0]
+        fleet.target[taxi] = orders.moves[order, 1]
+        wake(world, taxi, False)
+
+
+@kernel
+def _count_vacant_arrivals(world: World) -> None:
+    for taxi in world.fleet.on_node[: world.fleet.on_node_count]:
+        if world.supply.offer[taxi] == TAKES_ANYONE:
+            world.tally.vacant_arrivals[world.fleet.node[taxi]] += 1
+
+
+@kernel
+def _take_sample(world: World) -> None:
+    """Fill a row of SAMPLE_COLUMNS."""
+    tally = world.tally
+    row = tally.samples[tally.sample_count]
+    row[0] = tally.waiting
+    row[1] = bookers_waiting(world.queue) + hailers_waiting(world.queue)
+    row[2] = tally.pickups
+    row[3] = tally.counted
+    row[4] = tally.waited
+    for activity in range(len(tally.taxis)):
+        row[5 + activity] = tally.taxis[activity]
+    tally.sample_count += 1
+
+
+@inlined
+def _count_step(world: World) -> None:
+    tally = world.tally
+    tally.waited += tally.counted_waiting
+    if world.now >= tally.warmup:
+        for activity in range(len(tally.taxis)):
+            tally.taxi_steps[activity] += tally.taxis[activity]
+    if world.now + 1 == tally.sample_steps[tally.sample_count]:
+        _take_sample(world)
+
+
+@kernel
+def _step(world: World) -> None:
+    arrive(world)
+    if len(world.tally.vacant_arrivals) > 0 and world.now >= world.tally.warmup:
+        _count_vacant_arrivals(world)
+    dispatch_queue(world)
+    dispatch_new(world)
+    if world.pool.deadline_count > 0:
+        give_up(world)
+    depart(world)
+    _count_step(world)
+
+
+@entry
+def advance(world: World, until: int) -> None:
+    """Carry out `world.orders`, then run the steps before `until`."""
+    if world.orders.review_fleet:
+        _review_fleet(world)
+    _follow_orders(world)
+    while world.now < until:
+        _step(world)
+        world.now += 1

@@ -1,0 +1,110 @@
+"""Which taxis are open to riders, and where they are."""
+
+from taxisim.agents.kernel.state import (
+    CLOSED,
+    FETCHING,
+    OCCUPIED,
+    OFF_DUTY,
+    SHARES,
+    TAKES_ANYONE,
+    TAKES_SHARERS,
+    VACANT,
+    Supply,
+    World,
+)
+from taxisim.compiled import inlined, kernel
+from taxisim.network.routing import travel_time
+
+
+@inlined
+def steps_to_node(world: World, taxi: int) -> int:
+    """The rest of the taxi's edge, or of its halt at a stop."""
+    return max(world.fleet.due[taxi] - world.now, 0)  # type: ignore[no-any-return]
+
+
+@inlined
+def eta(world: World, taxi: int, node: int) -> int:
+    """Steps until `taxi` can be at `node`. It first finishes the edge that it is on."""
+    onward = travel_time(world.roads.routes, world.fleet.node[taxi], node)
+    return steps_to_node(world, taxi) + onward
+
+
+@inlined
+def ring_of(supply: Supply, node: int) -> int:
+    """Where the ring of the node's open taxis starts and ends."""
+    return len(supply.offer) + node
+
+
+@inlined
+def join_ring(supply: Supply, taxi: int, node: int) -> None:
+    ring = ring_of(supply, node)
+    after = supply.next_here[ring]
+    supply.next_here[taxi] = after
+    supply.previous_here[taxi] = ring
+    supply.previous_here[after] = taxi
+    supply.next_here[ring] = taxi
+
+
+@inlined
+def leave_ring(supply: Supply, taxi: int) -> None:
+    before, after = supply.previous_here[taxi], supply.next_here[taxi]
+    supply.next_here[before] = after
+    supply.previous_here[after] = before
+
+
+@inlined
+def offer_of(world: World, taxi: int) -> int:
+    """A taxi takes sharers if all aboard share, there is room, and it has no pick-up ahead."""
+    fleet = world.fleet
+    if taxi >= world.rules.on_duty:
+        return CLOSED
+    if fleet.stop_count[taxi] == 0:
+        return TAKES_ANYONE
+    if fleet.stop_count[taxi] == fleet.parties[taxi] < world.rules.max_parties:
+        rider = world.pool.requests[fleet.stops[taxi, 0] >> 1]
+        return TAKES_SHARERS if rider.kind & SHARES else CLOSED
+    return CLOSED
+
+
+@inlined
+def activity_of(world: World, taxi: int) -> int:
+    if world.fleet.parties[taxi] > 0:
+        return OCCUPIED
+    if world.fleet.stop_count[taxi] > 0:
+        return FETCHING
+    return VACANT if taxi < world.rules.on_duty else OFF_DUTY
+
+
+@inlined
+def close(supply: Supply, taxi: int) -> None:
+    offer = supply.offer[taxi]
+    supply.count[offer] -= 1
+    last = supply.members[offer, supply.count[offer]]
+    supply.members[offer, supply.place[taxi]] = last
+    supply.place[last] = supply.place[taxi]
+    supply.offer[taxi] = CLOSED
+    leave_ring(supply, taxi)
+
+
+@inlined
+def open_at(supply: Supply, taxi: int, node: int, offer: int) -> None:
+    supply.members[offer, supply.count[offer]] = taxi
+    supply.place[taxi] = supply.count[offer]
+    supply.count[offer] += 1
+    supply.offer[taxi] = offer
+    supply.look_at[taxi] = 0
+    join_ring(supply, taxi, node)
+
+
+@kernel
+def review(world: World, taxi: int) -> None:
+    """Bring a taxi's offer and activity up to date after its stops or its duty have changed."""
+    fleet, supply = world.fleet, world.supply
+    if supply.offer[taxi] != CLOSED:
+        close(supply, taxi)
+    offer = offer_of(world, taxi)
+    if offer != CLOSED:
+        open_at(supply, taxi, fleet.node[taxi], offer)
+    world.tally.taxis[fleet.activity[taxi]] -= 1
+    fleet.activity[taxi] = activity_of(world, taxi)
+    world.tally.taxis[fleet.activity[taxi]] += 1

@@ -1,0 +1,82 @@
+"""Keeps what the result tables need of each request, so that its record can be dropped."""
+
+import numpy as np
+
+from taxisim.agents.kernel.state import ABANDONED, DELIVERED, NONE, RequestRecords
+from taxisim.arrays import Int32s, Int64s
+from taxisim.config.agents import AgentsScenario
+
+_MOST_PENDING = 250_000
+
+
+class WaitCounts:
+    """How many requests waited each number of steps, for exact percentiles."""
+
+    def __init__(self) -> None:
+        self._waits = np.empty(0, np.int32)
+        self._counts = np.empty(0, np.int64)
+        self._pending: list[Int32s] = []
+        self._pending_count = 0
+
+    def add(self, waits: Int32s) -> None:
+        self._pending.append(waits)
+        self._pending_count += len(waits)
+        if self._pending_count + 10 * len(self._pending) > max(_MOST_PENDING, len(self._waits)):
+            self._merge()
+
+    def percentile(self, percent: int) -> int | None:
+        """The least wait that at least this share of the requests did not exceed."""
+        self._merge()
+        running = np.cumsum(self._counts)
+        if len(running) == 0:
+            return None
+        return int(self._waits[np.searchsorted(100 * running, percent * running[-1])])
+
+    def _merge(self) -> None:
+        if self._pending:
+            waits, counts = np.unique(np.concatenate(self._pending), return_counts=True)
+            merged = np.union1d(self._waits, waits)
+            totals = np.zeros(len(merged), np.int64)
+            totals[np.searchsorted(merged, self._waits)] += self._counts
+            totals[np.searchsorted(merged, waits)] += counts
+            self._waits, self._counts, self._pending, self._pending_count = merged, totals, [], 0
+
+
+class Ledger:
+    """Sums over the requests made after the warm-up. Each is entered once, in steps."""
+
+    def __init__(self, scenario: AgentsScenario, node_count: int) -> None:
+        self._warmup = scenario.steps(scenario.warmup)
+        self._horizon = scenario.steps(scenario.horizon)
+        self.picked_up = self.completed = self.abandoned = self.shared = self.trip_steps = 0
+        self.waits = WaitCounts()
+        self.records: list[RequestRecords] | None = [] if scenario.output.requests else None
+        self.by_node: dict[str, Int64s] | None = None
+        if scenario.output.nodes:
+            names = ("requests", "waited", "waiting", "dropoffs")
+            self.by_node = {name: np.zeros(node_count, np.int64) for name in names}
+
+    def enter(self, records: RequestRecords) -> None:
+        """Take requests that have ended, or that are left at the horizon."""
+        if self._warmup:
+            records = records.compress(records["time"] >= self._warmup)
+        if len(records) == 0:
+            return
+        pickup, state = records["pickup"].copy(), records["state"].copy()
+        picked_up, delivered, abandoned = pickup != NONE, state == DELIVERED, state == ABANDONED
+        unserved_until = np.where(abandoned, records["gives_up"], self._horizon)
+        waits = np.where(picked_up, pickup, unserved_until) - records["time"]
+        self.waits.add(waits)
+        self.picked_up += int(np.count_nonzero(picked_up))
+        self.completed += int(np.count_nonzero(delivered))
+        self.abandoned += int(np.count_nonzero(abandoned))
+        self.shared += int(np.count_nonzero(records["shared"] & delivered))
+        self.trip_steps += int((records["dropoff"] - pickup).sum(where=delivered, dtype=np.int64))
+        if self.records is not None:
+            self.records.append(records.copy())
+        if self.by_node is not None:
+            origin = records["origin"]
+            np.add.at(self.by_node["requests"], origin, 1)
+            np.add.at(self.by_node["waited"], origin, waits)
+            np.add.at(self.by_node["waiting"], origin[~picked_up & ~abandoned], 1)
+            np.add.at(self.by_node["dropoffs"], records["destination"][delivered], 1)

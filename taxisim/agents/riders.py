@@ -1,0 +1,102 @@
+"""Turns bare requests into riders: who shares, who hails, how many, and how patient."""
+
+import numpy as np
+
+from taxisim.agents.kernel.state import (
+    HAILS,
+    NEVER,
+    NONE,
+    QUEUED,
+    REQUEST,
+    SHARES,
+    RequestRecords,
+)
+from taxisim.agents.world import booking_range_steps
+from taxisim.arrays import Bools, Floats, Int32s
+from taxisim.config.agents import AgentsScenario
+from taxisim.demand.stream import Requests
+from taxisim.streams import stream
+
+
+class RiderMaker:
+    """Each trait has its own stream and takes one draw a request, so no trait disturbs another."""
+
+    def __init__(self, scenario: AgentsScenario, replicate: int) -> None:
+        self._scenario = scenario
+        self._replicate = replicate
+        self._streams: dict[str, np.random.Generator] = {}
+        self.made = 0
+
+    def make(self, requests: Requests, direct: Int32s) -> RequestRecords:
+        count = len(direct)
+        riders = np.zeros(count, REQUEST)
+        if count == 0:
+            return riders
+        riders["serial"] = np.arange(self.made, self.made + count)
+        self.made += count
+        riders["time"] = requests.step
+        riders["origin"] = requests.origin
+        riders["destination"] = requests.destination
+        riders["direct"] = direct
+        riders["detour_limit"] = self._detour_limits(requests, direct)
+        riders["gives_up"] = self._deadlines(requests)
+        riders["party"] = self._parties(requests)
+        riders["kind"] = SHARES * self._sharers(requests) + HAILS * self._hailers(count)
+        riders["state"] = QUEUED
+        for unknown in ("taxi", "booking", "pickup", "dropoff"):
+            riders[unknown] = NONE
+        return riders
+
+    def _fractions(self, trait: str, count: int) -> Floats:
+        if trait not in self._streams:
+            self._streams[trait] = stream(self._scenario.seed, self._replicate, trait)
+        return self._streams[trait].random(count)
+
+    def _chance(self, trait: str, probability: float, count: int) -> Bools:
+        if probability in (0, 1):
+            return np.array([probability == 1])
+        return self._fractions(trait, count) < probability
+
+    def _sharers(self, requests: Requests) -> Bools:
+        drawn = self._chance("sharing", self._scenario.sharing.p_s, len(requests.step))
+        if requests.shares is None:
+            return drawn
+        return np.where(np.isnan(requests.shares), drawn, requests.shares > 0)
+
+    def _hailers(self, count: int) -> Bools:
+        is_hailing = booking_range_steps(self._scenario) == 0
+        share = 1 if is_hailing else self._scenario.policy.hailing_share
+        return self._chance("hailing", share, count)
+
+    def _parties(self, requests: Requests) -> Int32s:
+        sizes, weights = zip(*sorted(self._scenario.riders.party_sizes.items()), strict=True)
+        parties = np.array(sizes, np.int32)
+        if len(sizes) > 1:
+            fractions = self._fractions("party", len(requests.step)) * sum(weights)
+            parties = parties[np.searchsorted(np.cumsum(weights)[:-1], fractions, side="right")]
+        if requests.party is None:
+            return parties
+        return np.where(requests.party > 0, requests.party, parties)
+
+    def _detour_limits(self, requests: Requests, direct: Int32s) -> Floats:
+        """A whole number of steps is below a limit if it is below that limit rounded up."""
+        sharing, time_step = self._scenario.sharing, self._scenario.time_step
+        limits = np.array([sharing.max_detour / time_step])
+        if sharing.max_detour_share is not None:
+            limits = sharing.max_detour_share * direct.astype(float)
+        if requests.max_detour is not None:
+            own = requests.max_detour / time_step
+            limits = np.where(np.isnan(own), limits, own)
+        return np.ceil(np.minimum(limits, NEVER) - 1e-9)
+
+    def _deadlines(self, requests: Requests) -> Floats:
+        riders, count = self._scenario.riders, len(requests.step)
+        patience = np.array([riders.patience / self._scenario.time_step])
+        if np.isinf(riders.patience):
+            return np.array([NEVER], float)
+        if riders.patience_distribution == "exponential":
+            patience = -patience * np.log1p(-self._fractions("patience", count))
+        elif riders.patience_distribution == "uniform":
+            patience = 2 * patience * self._fractions("patience", count)
+        deadlines: Floats = np.minimum(requests.step + np.rint(patience), NEVER)
+        return deadlines

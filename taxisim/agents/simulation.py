@@ -1,0 +1,179 @@
+"""One run. The kernel advances a chunk of time at a time; Python works between the chunks."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+
+from taxisim.agents.controllers.roster import Roster
+from taxisim.agents.controllers.view import City
+from taxisim.agents.inputs import Inputs
+from taxisim.agents.kernel.state import NEVER, UNUSED, RequestRecords
+from taxisim.agents.kernel.step import advance
+from taxisim.agents.ledger import Ledger
+from taxisim.agents.riders import RiderMaker
+from taxisim.agents.timetable import Timetable, start_time
+from taxisim.agents.world import NO_ORDERS, hand_in, new_world, roads_for
+from taxisim.arrays import Int32s
+from taxisim.config.agents import AgentsScenario
+from taxisim.config.units import DAY
+from taxisim.demand.hold import HeldBacklog
+from taxisim.demand.stream import Requests, RequestStream
+from taxisim.model import Tick
+from taxisim.network.routing import travel_times
+from taxisim.streams import stream
+
+_FIRST_CHUNK_REQUESTS, _MOST_CHUNK_REQUESTS = 512, 8192
+_MOST_FIRST_CHUNK_STEPS = 4096
+_CHUNK_SECONDS = 0.2
+"""A chunk is kept shorter than this, so that progress shows and Ctrl-C is seen."""
+
+
+class Simulation:
+    def __init__(
+        self, inputs: Inputs, scenario: AgentsScenario, replicate: int, controller: Any = None
+    ) -> None:
+        self.inputs, self.scenario = inputs, scenario
+        self.ledger = Ledger(scenario, inputs.network.node_count)
+        self.snapshots: dict[int, tuple[Int32s, Int32s]] = {}
+        """The taxis' nodes and activities, by step."""
+        self.cpu_seconds = 0.0
+        self._horizon = scenario.steps(scenario.horizon)
+        self._snapshot_steps = {scenario.steps(when) for when in scenario.output.snapshots}
+        self._timetable = Timetable(scenario, inputs.network, inputs.demand)
+        self._period = self._timetable.period(0)
+        self._roster = Roster(scenario, inputs, controller)
+        self._controller_rng = stream(scenario.seed, replicate, "controller")
+        self._riders = RiderMaker(scenario, replicate)
+        self._requests = RequestStream(
+            inputs.demand,
+            time_step=scenario.time_step,
+            start_time=start_time(scenario, inputs.demand),
+            seed=scenario.seed,
+            replicate=replicate,
+            direct_steps=self._first_period_steps,
+        )
+        self._rate = inputs.demand.rate * scenario.time_step
+        self._hold = self._held_backlog()
+        self._demand_factor = 1.0
+        self._front_at_warmup = 0
+        taxis = scenario.fleet.size or 0
+        self._first_roads = roads_for(inputs.network, scenario, self._period)
+        self.world = new_world(
+            scenario,
+            inputs.network,
+            self._first_roads,
+            inputs.cruising,
+            starts=inputs.starts.draw(stream(scenario.seed, replicate, "starts"), taxis),
+            walks=stream(scenario.seed, replicate, "walks").bit_generator.random_raw(taxis),
+        )
+
+    def run(self, tick: Tick, chunk: int | None = None) -> None:
+        """Run to the horizon. Results do not depend on `chunk`, the most steps in one call."""
+        world = self.world
+        advance(world, 0)  # Loads the compiled code before the clock starts.
+        started = time.thread_time()
+        longest = math.ceil(_MOST_CHUNK_REQUESTS / self._rate)
+        steps = chunk or min(math.ceil(_FIRST_CHUNK_REQUESTS / self._rate), _MOST_FIRST_CHUNK_STEPS)
+        while world.now < self._horizon:
+            self._follow_timetable()
+            self._act()
+            began, until = time.monotonic(), world.now + steps
+            self._advance(min(until, self._next_pause()))
+            if chunk is None and (took := time.monotonic() - began) > _CHUNK_SECONDS:
+                steps = max(1, steps // 2)
+            elif chunk is None and world.now == until and took < _CHUNK_SECONDS / 4:
+                steps = min(4 * steps, longest)
+            tick(world.now / self._horizon)
+        self._take_snapshot()
+        self.ledger.enter(world.pool.requests.compress(world.pool.requests["state"] != UNUSED))
+        self.cpu_seconds += time.thread_time() - started
+
+    def _held_backlog(self) -> HeldBacklog | None:
+        if not self.scenario.backlog.hold:
+            return None
+        period = self.inputs.demand.period or (DAY if self._timetable.varies else None)
+        period_steps = max(1, self.scenario.steps(period)) if period else None
+        return HeldBacklog(self.scenario.backlog.size, self._rate, period_steps)
+
+    def _first_period_steps(self, origins: Int32s, destinations: Int32s) -> Int32s:
+        """Limits on trip length go by the travel times at the start, whenever a trip is drawn."""
+        return travel_times(self._first_roads.routes, origins, destinations)
+
+    def _follow_timetable(self) -> None:
+        world = self.world
+        period = self._timetable.period(world.now)
+        on_duty = self._timetable.on_duty(world.now, len(world.fleet.node))
+        if period == self._period and on_duty == world.rules.on_duty:
+            return
+        if period != self._period:
+            started = time.thread_time()
+            world.roads = roads_for(self.inputs.network, self.scenario, period)
+            self.cpu_seconds -= time.thread_time() - started
+        self._period, world.rules.on_duty = period, on_duty
+        world.orders.review_fleet = True
+        advance(world, world.now)
+        world.orders.review_fleet = False
+
+    def _act(self) -> None:
+        """Whatever is due at the start of this step."""
+        world, now = self.world, self.world.now
+        self._take_snapshot()
+        if self._hold and now % self._hold.block == 0:
+            front = self._front()
+            self._demand_factor = self._hold.factor(self._riders.made - front, front)
+        if now == world.tally.warmup:
+            self._front_at_warmup = self._front()
+        if self._roster.is_due(now):
+            clock = round(self._timetable.time_of_day(now), 3)
+            city = City(world, self.inputs, self.scenario.time_step, clock, self._controller_rng)
+            self._roster.ask(now, city, world.orders)
+
+    def _front(self) -> int:
+        """How many requests were made before the oldest that is still queued."""
+        oldest = self.world.queue.first[self.world.queue.count > 0]
+        return int(self.world.pool.requests["serial"][oldest].min(initial=self._riders.made))
+
+    @property
+    def front_progress(self) -> int:
+        """By how many requests the front of the queue has moved since the warm-up."""
+        return self._front() - self._front_at_warmup
+
+    def _take_snapshot(self) -> None:
+        if self.world.now in self._snapshot_steps:
+            fleet = self.world.fleet
+            self.snapshots[self.world.now] = fleet.node.copy(), fleet.activity.copy()
+
+    def _next_pause(self) -> int:
+        """The next step at whose start Python has something to do."""
+        now = self.world.now
+        return min(
+            self._horizon,
+            self._timetable.next_change(now),
+            self._roster.next_call(now),
+            now - now % self._hold.block + self._hold.block if self._hold else NEVER,
+            *(step for step in (self.world.tally.warmup, *self._snapshot_steps) if step > now),
+        )
+
+    def _advance(self, until: int) -> None:
+        world = self.world
+        batches = []
+        if world.now == 0 and self.scenario.backlog.size:
+            batches.append(self._as_riders(self._requests.sample(self.scenario.backlog.size)))
+        batches.append(self._as_riders(self._requests.take(until, self._demand_factor)))
+        hand_in(world.pool, joined(batches))
+        advance(world, until)
+        world.orders.bookings = world.orders.moves = NO_ORDERS
+        self.ledger.enter(world.pool.finished[: world.pool.finished_count])
+
+    def _as_riders(self, requests: Requests) -> RequestRecords:
+        direct = travel_times(self.world.roads.routes, requests.origin, requests.destination)
+        return self._riders.make(requests, direct)
+
+
+def joined(batches: list[RequestRecords]) -> RequestRecords:
+    """As bytes, since NumPy would copy records field by field, and drop their padding."""
+    if len(batches) == 1:
+        return batches[0]
+    return np.concatenate([batch.view(np.uint8) for batch in batches]).view(batches[0].dtype)

@@ -1,0 +1,159 @@
+"""A finished simulation as result tables, in seconds and with the user's node ids."""
+
+import numpy as np
+import pyarrow as pa
+
+from taxisim.agents.kernel import state
+from taxisim.agents.kernel.state import ACTIVITIES, NONE, OFF_DUTY, REQUEST, SAMPLE_COLUMNS
+from taxisim.agents.simulation import Simulation, joined
+from taxisim.arrays import Floats, Int32s, Int64s
+from taxisim.model import Outcome
+from taxisim.network.graph import Network
+
+_PERCENTILES = (50, 90, 95, 99)
+_ON_DUTY = ACTIVITIES[:OFF_DUTY]
+
+_UNITS = {
+    name: unit
+    for unit, names in {
+        "s": "mean_wait mean_trip mean_travel horizon cpu_seconds time request_time booking_time "
+        "pickup_time dropoff_time abandon_time direct_time wait_p50 wait_p90 wait_p95 wait_p99",
+        "1/s": "throughput pace demand_rate vacant_arrival_rate",
+        "requests": "requests picked_up completed abandoned waiting queued dropoffs",
+        "taxis": "vacant fetching occupied off_duty",
+        "share": "share_shared share_vacant share_fetching share_occupied",
+        "riders": "party",
+        "m": "length_vacant length_fetching length_occupied",
+    }.items()
+    for name in names.split()
+}
+
+
+def unit(column: str) -> str | None:
+    return _UNITS.get(column)
+
+
+def outcome(run: Simulation) -> Outcome:
+    tables = {"series": _series(run)}
+    if run.ledger.records is not None:
+        tables["requests"] = _requests(run, run.ledger.records)
+    if run.ledger.by_node is not None:
+        tables["nodes"] = _nodes(run, run.ledger.by_node)
+    if run.snapshots:
+        tables["snapshots"] = pa.concat_tables(_snapshot(run, step) for step in run.snapshots)
+    return Outcome(_summary(run), tables)
+
+
+def _ratio(total: float, count: float) -> float | None:
+    return float(total / count) if count else None
+
+
+def _counted_seconds(run: Simulation) -> float:
+    return (run.world.now - run.world.tally.warmup) * run.scenario.time_step
+
+
+def _summary(run: Simulation) -> dict[str, int | float | None]:
+    ledger, tally, time_step = run.ledger, run.world.tally, run.scenario.time_step
+    mean_wait = _ratio(tally.waited * time_step, tally.counted)
+    mean_trip = _ratio(ledger.trip_steps * time_step, ledger.completed)
+    percentiles = {percent: ledger.waits.percentile(percent) for percent in _PERCENTILES}
+    on_duty = tally.taxi_steps[:OFF_DUTY].sum()
+    return {
+        "requests": tally.counted,
+        "picked_up": ledger.picked_up,
+        "completed": ledger.completed,
+        "abandoned": ledger.abandoned,
+        "waiting": tally.counted_waiting,
+        "mean_wait": mean_wait,
+        "mean_trip": mean_trip,
+        "mean_travel": None if mean_wait is None or mean_trip is None else mean_wait + mean_trip,
+        **{f"wait_p{p}": None if w is None else w * time_step for p, w in percentiles.items()},
+        "share_shared": _ratio(ledger.shared, ledger.completed),
+        **{f"share_{doing}": _ratio(tally.taxi_steps[i], on_duty) for i, doing in enumerate(_ON_DUTY)},
+        **{
+            f"{cost}_{doing}": float(tally.costs[i, k])
+            for k, cost in enumerate(run.inputs.network.costs)
+            for i, doing in enumerate(_ON_DUTY)
+        },
+        "throughput": tally.pickups_after_warmup / _counted_seconds(run),
+        "pace": run.front_progress / _counted_seconds(run),
+        "demand_rate": float(run.inputs.demand.rate),
+        "horizon": run.world.now * time_step,
+        "cpu_seconds": run.cpu_seconds,
+    }
+
+
+def _means(totals: Floats, counts: Floats | Int64s) -> pa.Array:
+    return pa.array(totals / np.maximum(counts, 1), mask=counts == 0)
+
+
+def _series(run: Simulation) -> pa.Table:
+    tally, time_step = run.world.tally, run.scenario.time_step
+    samples = dict(zip(SAMPLE_COLUMNS, tally.samples.T, strict=True))
+    return pa.table(
+        {
+            "time": tally.sample_steps * time_step,
+            **{name: samples[name].astype(np.int64) for name in ("waiting", "queued", "picked_up")},
+            "mean_wait": _means(samples["waited"] * time_step, samples["counted"]),
+            **{name: samples[name].astype(np.int64) for name in ACTIVITIES},
+        }
+    )
+
+
+def _requests(run: Simulation, batches: list[state.RequestRecords]) -> pa.Table:
+    records = joined([np.empty(0, REQUEST), *batches])
+    records = records.take(np.argsort(records["serial"]))
+    ids = run.inputs.network.ids
+
+    def seconds(steps: Int32s) -> pa.Array:
+        return pa.array(steps * run.scenario.time_step, mask=steps == NONE)
+
+    gave_up = np.where(records["state"] == state.ABANDONED, records["gives_up"], NONE)
+    return pa.table(
+        {
+            "request_time": seconds(records["time"]),
+            "origin": ids.take(records["origin"].copy()),
+            "destination": ids.take(records["destination"].copy()),
+            "taxi": pa.array(records["taxi"].astype(np.int64), mask=records["taxi"] == NONE),
+            "booking_time": seconds(records["booking"]),
+            "pickup_time": seconds(records["pickup"]),
+            "dropoff_time": seconds(records["dropoff"]),
+            "abandon_time": seconds(gave_up),
+            "direct_time": seconds(records["direct"]),
+            "shared": records["shared"].copy(),
+            "open_to_sharing": records["kind"] & state.SHARES > 0,
+            "hails": records["kind"] & state.HAILS > 0,
+            "party": records["party"].astype(np.int64),
+        }
+    )
+
+
+def _places(network: Network, nodes: Int32s) -> dict[str, pa.Array]:
+    xy = np.full((len(nodes), 2), np.nan) if network.xy is None else network.xy[nodes]
+    x, y = (pa.array(axis.copy(), mask=np.isnan(axis)) for axis in xy.T)
+    return {"node": network.ids.take(nodes), "x": x, "y": y}
+
+
+def _nodes(run: Simulation, by_node: dict[str, Int64s]) -> pa.Table:
+    network, seconds = run.inputs.network, _counted_seconds(run)
+    return pa.table(
+        {
+            **_places(network, np.arange(network.node_count, dtype=np.int32)),
+            "demand_rate": by_node["requests"] / seconds,
+            "vacant_arrival_rate": run.world.tally.vacant_arrivals / seconds,
+            **{name: by_node[name] for name in ("requests", "dropoffs", "waiting")},
+            "mean_wait": _means(by_node["waited"] * run.scenario.time_step, by_node["requests"]),
+        }
+    )
+
+
+def _snapshot(run: Simulation, step: int) -> pa.Table:
+    nodes, activities = run.snapshots[step]
+    return pa.table(
+        {
+            "time": np.full(len(nodes), step * run.scenario.time_step),
+            "taxi": np.arange(len(nodes)),
+            **_places(run.inputs.network, nodes),
+            "activity": pa.array(ACTIVITIES).take(activities),
+        }
+    )

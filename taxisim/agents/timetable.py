@@ -1,0 +1,53 @@
+"""What changes with the time of day: the travel times, and how many taxis are on duty."""
+
+import bisect
+import math
+
+from taxisim.agents.kernel.state import NEVER
+from taxisim.config.agents import AgentsScenario
+from taxisim.config.units import DAY, parse_time_of_day
+from taxisim.demand.build import Demand
+from taxisim.network.graph import Network
+
+_ROUNDING = 1e-6
+
+
+def start_time(scenario: AgentsScenario, demand: Demand) -> float:
+    """Seconds after midnight at step 0."""
+    if scenario.start_time is not None:
+        return parse_time_of_day(scenario.start_time)
+    return demand.start_time or 0.0
+
+
+class Timetable:
+    def __init__(self, scenario: AgentsScenario, network: Network, demand: Demand) -> None:
+        self._network = network
+        self._time_step = scenario.time_step
+        self._start = start_time(scenario, demand)
+        shifts = scenario.fleet.schedule or {"00:00": 1.0}
+        self._shift_starts = [parse_time_of_day(time) for time in shifts]
+        self._shares = list(shifts.values())
+        varying = [t for t in (self._shift_starts, network.period_starts) if len(t) > 1]
+        self._changes = sorted({time for times in varying for time in times})
+
+    @property
+    def varies(self) -> bool:
+        return bool(self._changes)
+
+    def time_of_day(self, step: int) -> float:
+        return (self._start + step * self._time_step + _ROUNDING) % DAY
+
+    def period(self, step: int) -> int:
+        return self._network.period_at(self.time_of_day(step))
+
+    def on_duty(self, step: int, fleet_size: int) -> int:
+        shift = bisect.bisect_right(self._shift_starts, self.time_of_day(step)) - 1
+        return round(self._shares[shift] * fleet_size)
+
+    def next_change(self, step: int) -> int:
+        """The first later step in which the period or the shift may be another."""
+        if not self._changes:
+            return NEVER
+        now = self.time_of_day(step)
+        wait = min((change - now) % DAY or DAY for change in self._changes)
+        return step + max(1, math.ceil(wait / self._time_step))

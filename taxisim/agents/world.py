@@ -1,0 +1,212 @@
+"""Allocates the kernel's state for one run, and makes room in it as the backlog grows."""
+
+import math
+import weakref
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from taxisim.agents.kernel import state
+from taxisim.agents.kernel.state import KINDS, NEVER, NO_SERIAL, NONE, REQUEST, RequestRecords
+from taxisim.arrays import Int32s, Int64s, UInt64s
+from taxisim.config.agents import AgentsScenario
+from taxisim.network.graph import Graph, Network
+from taxisim.network.routing import nearby, no_nearby, prepare_routes
+
+_WHEEL_STEPS = 4096
+_GRAPHS = weakref.WeakKeyDictionary[Network, dict[tuple[float, int], Graph]]()
+NO_ORDERS = np.empty((0, 2), np.int32)
+
+
+def booking_range_steps(scenario: AgentsScenario) -> int:
+    if scenario.policy.dispatch == "hailing":
+        return 0
+    steps = round(scenario.policy.booking_range / scenario.time_step, 9)
+    return math.floor(min(steps, NEVER))
+
+
+def graph_of(network: Network, time_step: float, period: int) -> Graph:
+    known = _GRAPHS.setdefault(network, {})
+    if (time_step, period) not in known:
+        known[time_step, period] = network.graph(time_step, period)
+    return known[time_step, period]
+
+
+def roads_for(network: Network, scenario: AgentsScenario, period: int) -> state.Roads:
+    """Routing for one period of the day. Lists of nearby nodes are made only if they get used."""
+    graph = graph_of(network, scenario.time_step, period)
+    booking_range, unused = booking_range_steps(scenario), no_nearby(network.node_count)
+    looks_around = booking_range < NEVER or scenario.policy.queue == "nearest"
+    return state.Roads(
+        routes=prepare_routes(graph, scenario.network.routing),
+        inbound=nearby(graph, inbound=True) if booking_range > 0 else unused,
+        outbound=nearby(graph, inbound=False) if booking_range > 0 and looks_around else unused,
+        costs=np.column_stack([np.empty((len(graph.head), 0)), *network.costs.values()]),
+    )
+
+
+def new_world(
+    scenario: AgentsScenario,
+    network: Network,
+    roads: state.Roads,
+    cruising: state.Cruising,
+    starts: Int32s,
+    walks: UInt64s,
+) -> state.World:
+    """All taxis are parked off duty on `starts`, until the first call puts them on duty."""
+    taxis, nodes = len(starts), network.node_count
+    return state.World(
+        now=0,
+        rules=_rules(scenario, network),
+        roads=roads,
+        fleet=_fleet(starts, walks, most_stops=scenario.fleet.max_parties + 2),
+        wheel=state.Wheel(first=_filled(_WHEEL_STEPS, NONE), next=_filled(taxis, NONE)),
+        supply=_supply(taxis, nodes),
+        pool=_pool(),
+        queue=_queue(nodes),
+        matching=_matching(taxis),
+        cruising=cruising,
+        tally=_tally(scenario, network, taxis),
+        orders=state.Orders(bookings=NO_ORDERS, moves=NO_ORDERS, review_fleet=False),
+    )
+
+
+def hand_in(pool: state.Pool, incoming: RequestRecords) -> None:
+    """Give the kernel its next requests, with room for all that can happen to them."""
+    if (lacking := len(incoming) - pool.free_count) > 0:
+        old = len(pool.requests)
+        new = old + max(lacking, old)
+        pool.requests = _lengthened(pool.requests, new)
+        pool.finished = np.empty(new, REQUEST)
+        pool.free = _lengthened(pool.free, new)
+        # The last freed slot is used first, so a small backlog stays in a few cache lines.
+        pool.free[new - old : new - old + pool.free_count] = pool.free[: pool.free_count].copy()
+        pool.free[: new - old] = np.arange(new - 1, old - 1, -1)
+        pool.free_count += new - old
+    if (needed := pool.deadline_count + len(incoming) + 1) > len(pool.deadlines):
+        pool.deadlines = _lengthened(pool.deadlines, 2 * needed)
+    pool.incoming, pool.incoming_done, pool.finished_count = incoming, 0, 0
+
+
+def _lengthened(array: NDArray[Any], length: int) -> NDArray[Any]:
+    longer = np.zeros(length, array.dtype)
+    longer.view(np.uint8)[: array.nbytes] = array.view(np.uint8)
+    return longer
+
+
+def _filled(shape: int | tuple[int, int], value: int) -> Int32s:
+    return np.full(shape, value, np.int32)
+
+
+def _rules(scenario: AgentsScenario, network: Network) -> state.Rules:
+    changes_on_the_way = len(network.period_starts) > 1 or scenario.fleet.schedule
+    return state.Rules(
+        booking_range=booking_range_steps(scenario),
+        books_vacant=scenario.policy.dispatch in ("booking", "hailing"),
+        nearest_first=scenario.policy.queue == "nearest",
+        per_match=scenario.sharing.detour_rule == "per_match",
+        seats=scenario.fleet.seats,
+        max_parties=scenario.fleet.max_parties,
+        boarding=scenario.steps(scenario.riders.boarding_time),
+        alighting=scenario.steps(scenario.riders.alighting_time),
+        on_duty=0,
+        edge_by_edge=bool(changes_on_the_way or network.costs or scenario.output.snapshots),
+    )
+
+
+def _fleet(starts: Int32s, walks: UInt64s, most_stops: int) -> state.Fleet:
+    taxis = len(starts)
+    return state.Fleet(
+        node=starts.astype(np.int32),
+        due=_filled(taxis, 0),
+        parked=np.ones(taxis, bool),
+        target=_filled(taxis, NONE),
+        stops=_filled((taxis, most_stops), NONE),
+        stop_count=_filled(taxis, 0),
+        parties=_filled(taxis, 0),
+        seats_taken=_filled(taxis, 0),
+        activity=_filled(taxis, state.OFF_DUTY),
+        walk=walks.copy(),
+        on_node=_filled(taxis, NONE),
+        on_node_count=0,
+    )
+
+
+def _supply(taxis: int, nodes: int) -> state.Supply:
+    return state.Supply(
+        offer=_filled(taxis, state.CLOSED),
+        members=_filled((2, taxis), NONE),
+        count=np.zeros(2, np.int64),
+        place=_filled(taxis, NONE),
+        next_here=np.arange(taxis + nodes, dtype=np.int32),
+        previous_here=np.arange(taxis + nodes, dtype=np.int32),
+        look_at=_filled(taxis, 0),
+    )
+
+
+def _pool() -> state.Pool:
+    empty = np.empty(0, REQUEST)
+    return state.Pool(
+        requests=empty,
+        free=_filled(0, NONE),
+        free_count=0,
+        incoming=empty,
+        incoming_done=0,
+        finished=empty,
+        finished_count=0,
+        deadlines=np.empty(0, np.int64),
+        deadline_count=0,
+    )
+
+
+def _queue(nodes: int) -> state.Queue:
+    return state.Queue(
+        count=np.zeros(KINDS, np.int64),
+        first=_filled(KINDS, NONE),
+        last=_filled(KINDS, NONE),
+        first_here=_filled((KINDS, nodes), NONE),
+        last_here=_filled((KINDS, nodes), NONE),
+        serial_here=np.full((KINDS, nodes), NO_SERIAL, np.int64),
+        nodes=np.empty((KINDS, nodes), np.int32),
+        node_count=np.zeros(KINDS, np.int64),
+        node_place=np.empty((KINDS, nodes), np.int32),
+    )
+
+
+def _matching(taxis: int) -> state.Matching:
+    return state.Matching(
+        wish=_filled(taxis, NONE),
+        wish_serial=np.zeros(taxis, np.int64),
+        wish_eta=np.zeros(taxis, np.int64),
+        looked=_filled(taxis, NONE),
+        bidders=_filled(taxis, NONE),
+        bidder_count=0,
+    )
+
+
+def _sample_steps(scenario: AgentsScenario) -> Int64s:
+    """Evenly spaced, the last one at the horizon."""
+    horizon = scenario.steps(scenario.horizon)
+    samples = min(scenario.output.samples, horizon)
+    return np.arange(1, samples + 1, dtype=np.int64) * horizon // samples
+
+
+def _tally(scenario: AgentsScenario, network: Network, taxis: int) -> state.Tally:
+    activities, sample_steps = len(state.ACTIVITIES), _sample_steps(scenario)
+    return state.Tally(
+        warmup=scenario.steps(scenario.warmup),
+        waiting=0,
+        counted=0,
+        counted_waiting=0,
+        waited=0.0,
+        pickups=0,
+        pickups_after_warmup=0,
+        taxis=(np.arange(activities) == state.OFF_DUTY) * np.int64(taxis),
+        taxi_steps=np.zeros(activities, np.int64),
+        costs=np.zeros((activities, len(network.costs))),
+        vacant_arrivals=np.zeros(network.node_count if scenario.output.nodes else 0, np.int64),
+        sample_steps=sample_steps,
+        samples=np.zeros((len(sample_steps), len(state.SAMPLE_COLUMNS))),
+        sample_count=0,
+    )
