@@ -107,7 +107,9 @@ def _without_strays(times: Floats) -> tuple[float, float]:
     gaps = np.diff(times[count // 4 : count - count // 4])
     if not len(gaps):
         return times[0], times[-1]
-    long_gap = max(DAY, min(7 * DAY, 2 * gaps.sum()), 50 * gaps.mean(), 2 * gaps.max())
+    few = min(max(5, count // 100), count // 4)
+    span = times[count - 1 - few] - times[few]
+    long_gap = max(DAY, min(7 * DAY, span), 50 * gaps.mean(), 2 * gaps.max())
     last = count - 1 - _strays_at_start(-times[: -count // 4 - 2 : -1], count, long_gap)
     return times[_strays_at_start(times[: count // 4 + 1], count, long_gap)], times[last]
 

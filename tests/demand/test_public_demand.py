@@ -10,8 +10,6 @@ from taxisim.config.network import NetworkFileConfig
 from taxisim.network.build import build_network
 from tests.demand.helpers import TOWN, demand_of
 
-ALL_DATES = {"start": "2000-01-01", "end": "2030-01-01"}
-
 
 @functools.cache
 def network_at(path, nodes=None):
@@ -41,7 +39,7 @@ def counts(network, path, **keys):
     ],
 )
 def test_trips_with_coordinates(data, manhattan, name, rows, snapped, no_place):
-    found = counts(manhattan, data / name, **ALL_DATES)
+    found = counts(manhattan, data / name)
     assert (found["rows"], found["no_place"]) == (rows, no_place)
     assert found["requests"] + found["same_node"] == snapped
 
