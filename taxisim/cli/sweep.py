@@ -6,7 +6,6 @@ import taxisim
 from taxisim.cli import options
 from taxisim.cli.means import mean_with_interval, measures
 from taxisim.cli.terminal import say, say_table
-from taxisim.feedback import log
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -31,8 +30,6 @@ def sweep(
     """
     loaded = options.load_config(config, settings)
     folder = options.result_folder(out, loaded)
-    if not loaded.axes:
-        log.info("The config has no `sweep` section, so it has one point.")
     results = taxisim.sweep(loaded, out=folder, jobs=jobs, scheduler=scheduler, overwrite=overwrite)
     summary, count = taxisim.summarise(results.runs, results.axes), len(results.runs)
     if json:

@@ -19,8 +19,12 @@ Label = bool | int | float | str | None
 
 def axis_values(axis: Any) -> list[Any]:
     """The values of a list, or of `{from, to, step}` with both ends included."""
+    if hasattr(axis, "tolist"):
+        axis = axis.tolist()
     if isinstance(axis, list | tuple | range) and len(axis):
         return list(axis)
+    if isinstance(axis, dict) and axis and not {"from", "to", "step"} & set(axis):
+        raise ValueError("should be a list. Write a nested key with dots, as in fleet.size: [1, 2]")
     if not isinstance(axis, dict) or not {"from", "to"} <= set(axis) <= {"from", "to", "step"}:
         raise ValueError("should be a list of values, or {from: ..., to: ..., step: ...}")
     try:
@@ -32,7 +36,9 @@ def axis_values(axis: Any) -> list[Any]:
         raise ValueError("should have finite numbers for from, to and step")
     first, last, step = (Decimal(repr(number)) for number in numbers)
     if step == 0 or (last - first) / step < 0:
-        raise ValueError(f"has a step of {step:g}, which never gets from {first:g} to {last:g}")
+        raise ValueError(
+            "has a step of {2:g}, which never gets from {0:g} to {1:g}".format(*numbers)
+        )
     count = int((last - first) / step) + 1
     if count > MAX_POINTS:
         raise ValueError(f"has {count:,} values, over the limit of {MAX_POINTS:,} sweep points")

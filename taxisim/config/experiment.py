@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from taxisim.config.axes import FLEET_SIZE, MAX_POINTS, Label, axis_values, label
 from taxisim.config.base import Scenario
@@ -54,8 +54,10 @@ class Config:
     @functools.cached_property
     def axes(self) -> dict[str, list[Any]]:
         """The values of each swept key, as they were written."""
-        sweep = self._values.get("sweep") or {}
-        if not isinstance(sweep, dict):
+        sweep = self._values.get("sweep")
+        if sweep is None:
+            return {}
+        if not isinstance(sweep, dict) or not all(isinstance(key, str) for key in sweep):
             raise self._error(("sweep",), "sweep should map config keys to lists of values.")
         axes = {}
         for key, axis in sweep.items():
@@ -115,6 +117,7 @@ class Config:
         if not isinstance(name, str) or name not in SCENARIOS:
             problem = f'model should be one of {", ".join(SCENARIOS)}, not "{name}".'
             raise self._error(("model",), problem)
+        _drop_empty_sections(values, SCENARIOS[name])
         try:
             return SCENARIOS[name].model_validate(values, context={"folder": self._folder})
         except ValidationError as error:
@@ -193,6 +196,16 @@ def _from_working_directory(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_from_working_directory(item) for item in value]
     return CommandLineText(value) if isinstance(value, str | Path) else value
+
+
+def _drop_empty_sections(values: dict[str, Any], section: type[BaseModel]) -> None:
+    """A section whose keys are all commented out has its defaults."""
+    for name, known in section.model_fields.items():
+        if name in values and isinstance(known.default, BaseModel):
+            if values[name] is None:
+                del values[name]
+            elif isinstance(values[name], dict):
+                _drop_empty_sections(values[name], type(known.default))
 
 
 def _assign(values: Any, names: list[str], value: Any) -> None:

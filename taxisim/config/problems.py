@@ -1,8 +1,9 @@
 """pydantic's validation errors, as one plain sentence about one key."""
 
 import difflib
+import re
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -30,6 +31,12 @@ def first_problem(error: ValidationError, model: type[BaseModel], data: Any) -> 
     found = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
     place = _place(found["loc"], data, missing=found["type"] == "missing")
     key, context = ".".join(place), found.get("ctx", {})
+    if _has_comma(found["input"]) or _is_cut_at_comma(found):
+        where = ".".join(place[:-1]) if found["input"] is None else key
+        return (
+            place,
+            f"{where}: write numbers with a decimal point and no commas, and lists in [ ].",
+        )
     if found["type"] == "extra_forbidden":
         return place, _unknown_key(place, model, data)
     if found["type"] == "missing":
@@ -49,6 +56,16 @@ def first_problem(error: ValidationError, model: type[BaseModel], data: Any) -> 
         return place, f"{key}: {wanted}."
     given = "" if isinstance(found["input"], dict) else f" (given: {_shown(found['input'])})"
     return place, f"{key} {wanted}{given}."
+
+
+def _has_comma(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"[\d.]+(,[\d.]+)+( ?[a-z]+)?", value))
+
+
+def _is_cut_at_comma(found: Mapping[str, Any]) -> bool:
+    """YAML reads {p_s: 0,5} as p_s: 0 and an empty key "5"."""
+    is_empty_key = found["type"] == "extra_forbidden" and found["input"] is None
+    return is_empty_key and str(found["loc"][-1]).isdecimal()
 
 
 def _shown(value: Any) -> str:

@@ -1,6 +1,7 @@
 """Value types for config keys: numbers, durations, times of day and paths."""
 
 import math
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -48,7 +49,7 @@ def parse_time_of_day(value: Any) -> float:
         hours, minutes, seconds = int(match[1]), int(match[2]), int(match[3] or 0)
         if match[4] and 1 <= hours <= 12:
             hours = hours % 12 + (12 if match[4] == "pm" else 0)
-        if hours < 24 and minutes < 60 and seconds < 60:
+        if hours < (12 if match[4] == "am" else 24) and minutes < 60 and seconds < 60:
             return hours * 3600.0 + minutes * 60 + seconds
     quantity = _QUANTITY.fullmatch(text)
     if quantity and quantity[2] in _SECONDS_IN and 0 <= parse_duration(text) < DAY:
@@ -86,8 +87,9 @@ def _existing_path(value: Any, info: ValidationInfo) -> Path:
         folder = Path.cwd()
     written = str(value)
     for spelling in (written, written.replace("\\", "/")):
-        path = Path(folder, Path(spelling).expanduser())
-        if path.exists():
+        # Unlike Path's methods, these raise nothing for an unknown user or a name too long.
+        path = Path(folder, os.path.expanduser(spelling))  # noqa: PTH111
+        if os.path.exists(path):  # noqa: PTH110
             return path.resolve()
     raise ValueError(f"should be a file, but there is nothing at {path}")
 

@@ -29,11 +29,8 @@ def run(
 
     The arguments are those of `sweep`.
     """
-    loaded = load(config)
-    if loaded.axes:
-        log.info("`run` ignores the config's sweep. `sweep` runs it.")
     options = {"out": out, "jobs": jobs, "scheduler": scheduler, "overwrite": overwrite}
-    return _run_points(loaded, "run", controller=controller, **options)
+    return _run_points(load(config), "run", controller=controller, **options)
 
 
 def sweep(
@@ -69,4 +66,8 @@ def check(config: ConfigSource) -> Notes:
 
 def _run_points(config: Config, command: str, **options: Any) -> Results:
     with open_runner(config, command, **options) as runner:
+        if command == "run" and config.axes:
+            log.info("`run` ignores the config's sweep. `sweep` runs it.")
+        if command == "sweep" and not config.axes:
+            log.info("The config has no `sweep` section, so it has one point.")
         return runner.results(only=runner.run(replicates_of(runner.points)))

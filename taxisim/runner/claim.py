@@ -2,14 +2,13 @@
 
 import copy
 import dataclasses
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from taxisim.config.axes import FLEET_SIZE, Label
 from taxisim.config.experiment import Config, Point
 from taxisim.errors import InputError
-from taxisim.feedback import log
 from taxisim.model import model_of
 from taxisim.runner.cases import Cases
 from taxisim.runner.contents import table_path
@@ -20,9 +19,10 @@ from taxisim.runner.design import (
     design_of,
     labels_on_new_axes,
 )
-from taxisim.runner.files import locked
-from taxisim.runner.manifest import DETAIL, Manifest, new_manifest, read_manifest
-from taxisim.runner.store import Store, refuse_others_files, remove_results
+from taxisim.runner.files import LOCK, locked
+from taxisim.runner.manifest import DETAIL, NAME, Manifest, new_manifest, read_manifest
+from taxisim.runner.parquet import StoredTable
+from taxisim.runner.store import Store, refuse_others_files
 
 _USUAL_TABLES = ("runs", "series", "probes", "nstar")
 
@@ -49,6 +49,7 @@ class Claim:
         self._command = command
         self._cases = cases
         self._overwrite = overwrite
+        self._created: list[Path] = []
 
     def check(self) -> None:
         """Refuse now what `begin` would refuse."""
@@ -61,25 +62,37 @@ class Claim:
         """Lock the folder for as long as `held` lasts. `about` goes into the manifest."""
         old = None
         if self.folder:
+            self._created = [p for p in (self.folder, *self.folder.parents) if not p.exists()]
             held.enter_context(locked(self.folder))
             old = self._existing(self.folder)
-        manifest = self._manifest(old) | about
-        if self.folder and old and self._overwrite:
-            remove_results(self.folder, old)
-            if (self.folder / "report.html").exists():
-                log.warning("report.html shows the results that are being replaced. Make it anew.")
-        store = Store(self.folder, manifest, model_of(self._points[0].scenario).unit)
+        manifest = self._manifest(old)
+        inputs = manifest.get("inputs", {}) | about["inputs"]
+        unit = model_of(self._points[0].scenario).unit
+        replaced = old if self._overwrite else None
+        store = Store(self.folder, manifest | about | {"inputs": inputs}, unit, replaced)
         store.save_manifest()
         return store
 
+    def withdraw(self, store: Store) -> None:
+        """Leave no trace of a command that met bad input before it had stored anything."""
+        if self.folder and store.is_in_folder and not store.manifest["tables"]:
+            with suppress(OSError):
+                (self.folder / NAME).unlink()
+                (self.folder / LOCK).unlink()
+                for folder in self._created:
+                    folder.rmdir()
+
     def _existing(self, folder: Path) -> Manifest | None:
+        """The manifest of the results that the folder holds, if it holds any."""
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file. Name a folder for the results with --out.")
         manifest = read_manifest(folder)
         outputs = (getattr(point.scenario, "output", ()) for point in self._points)
         asked = {name for output in outputs for name, wanted in output if wanted}
         refuse_others_files(folder, manifest, [*_USUAL_TABLES, *sorted(asked)])
-        return manifest
+        if manifest and not self._overwrite:
+            _require_tables(folder, manifest)
+        return manifest if manifest and manifest["tables"] else None
 
     def _manifest(self, old: Manifest | None) -> Manifest:
         axes, self.labels = list(self._config.axes), {}
@@ -88,7 +101,6 @@ class Claim:
             design = design_of(self._points, axes, self._command, self._cases)
         else:
             manifest = copy.deepcopy(old)
-            self._require_details(manifest)
             try:
                 design = self._continue(manifest)
             except DifferentExperiment as difference:
@@ -113,12 +125,9 @@ class Claim:
                     entry["without"] = [*entry.get("without", ()), *earlier]
         return design
 
-    def _require_details(self, manifest: Manifest) -> None:
-        """Stored runs are not run again, so their other tables have to be there."""
-        for name, entry in manifest["tables"].items():
-            if self.folder and entry["kind"] == DETAIL and entry.get("written"):
-                path = table_path(self.folder, name)
-                if table_path(self.folder, entry["of"]).exists() and not path.exists():
-                    raise InputError(
-                        f"{path} is missing. Restore it, or run again with --overwrite."
-                    )
+
+def _require_tables(folder: Path, manifest: Manifest) -> None:
+    """Stored runs are not run again, so all their tables have to be there, and readable."""
+    for name, entry in manifest["tables"].items():
+        if entry.get("written") and table_path(folder, entry.get("of", name)).exists():
+            StoredTable(table_path(folder, name)).schema()

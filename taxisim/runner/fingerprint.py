@@ -51,6 +51,8 @@ class _Walk:
             yield repr(value).encode()
             if os.path.isfile(value):  # noqa: PTH113 (Path.is_file raises on long text)
                 yield hash_contents(Path(value)).encode()
+            if isinstance(value, str) and value.isidentifier():
+                yield repr(os.environ.get(value)).encode()
         elif id(value) in self._seen:
             yield f"seen {self._seen[id(value)][0]}".encode()
         else:
@@ -74,7 +76,11 @@ class _Walk:
             members = [item for item in vars(value).items() if not item[0].startswith("__")]
             return self._library(value.__name__) or members
         if isinstance(value, type):
-            members = [item for item in vars(value).items() if item[0] not in _BOOKKEEPING]
+            members = [  # A subclass of a protocol gets object's __init__ when it is first used.
+                (name, member)
+                for name, member in vars(value).items()
+                if name not in _BOOKKEEPING and member is not object.__init__
+            ]
             library = self._library(value.__module__)
             return [value.__qualname__, *(library or [value.__bases__, *members])]
         if isinstance(value, types.FunctionType):
@@ -83,8 +89,8 @@ class _Walk:
             return [value.fget, value.fset]
         if isinstance(value, functools.cached_property):
             return [value.func]
-        if hasattr(value, "__wrapped__"):  # Static and class methods, caches, compiled functions.
-            return [value.__wrapped__]
+        if self._library(type(value).__module__) and hasattr(value, "__wrapped__"):
+            return [value.__wrapped__]  # Static and class methods, caches, compiled functions.
         reduced = value.__reduce_ex__(4)
         if isinstance(reduced, str):
             return [reduced]
@@ -100,16 +106,17 @@ class _Walk:
         for name in _names(code, "IMPORT_NAME"):
             if not self._library(name):
                 raise LookupError("what a function imports as it runs is not known yet")
-        return [*own, code, used]
+        return [*own, code, used, vars(function)]
 
     def _library(self, module: str) -> list[Any]:
         """The name and version of a module whose code the user does not edit, or else nothing."""
         package = module.partition(".")[0]
         loaded = sys.modules.get(package)
-        is_installed = _INSTALLED & set(Path(getattr(loaded, "__file__", None) or "").parts)
-        if package in sys.stdlib_module_names or package == "taxisim":
+        file = Path(getattr(loaded, "__file__", None) or sys.base_prefix)
+        is_standard = package in sys.stdlib_module_names and file.is_relative_to(sys.base_prefix)
+        if is_standard or package == "taxisim":
             return [module]
-        if is_installed and package != self._own_package:
+        if _INSTALLED & set(file.parts) and package != self._own_package:
             return [module, str(getattr(loaded, "__version__", ""))]
         return []
 

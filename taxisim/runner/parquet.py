@@ -32,10 +32,6 @@ class StoredTable:
         with self._opened() as file:
             return file.schema_arrow.remove_metadata()
 
-    def row_count(self) -> int:
-        with self._opened() as file:
-            return int(file.metadata.num_rows)
-
     def read(self) -> pa.Table:
         with self._opened() as file:
             return file.read().replace_schema_metadata()

@@ -20,7 +20,7 @@ _MOST_FAILURES_LISTED = 20
 def provenance(config: Config, command: str, points: list[Point], cases: Cases) -> dict[str, Any]:
     scenario = cases.of(points[0].scenario).scenario
     resolved = scenario.model_dump(warnings=False)
-    if config.axes and command != "run":
+    if config.axes:
         resolved["sweep"] = config.axes
     return {
         "name": config.name,
@@ -72,7 +72,7 @@ def failure_error(
     message = (
         f"{len(failures):,} of {tried:,} runs failed. At {place}: {first.message.rstrip('.')}."
     )
-    if folder:
+    if folder and not first.is_bad_input:
         message += (
             f" The tracebacks are in {folder / 'manifest.json'}. Finished runs are kept, and the "
             "same command tries the others again."

@@ -16,7 +16,7 @@ from taxisim.config.base import Scenario
 from taxisim.config.experiment import Config, Point
 from taxisim.errors import InputError, RunError, SettingError
 from taxisim.feedback import log, progress
-from taxisim.model import Inputs, Outcome, model_of
+from taxisim.model import Inputs, Outcome
 from taxisim.runner.cases import Announcer, Case, Cases, by_network
 from taxisim.runner.claim import Claim
 from taxisim.runner.columns import FLEET_COLUMN, REPLICATE, RUN_ID, WARNINGS
@@ -105,6 +105,8 @@ class Runner:
         elif isinstance(error, Exception) or store.flushes_in_a_moment:
             with suppress(RunError, InputError):  # The journal stays, and `error` says more.
                 store.flush()
+        if isinstance(error, InputError):
+            self._claim.withdraw(store)
 
     @property
     def _store(self) -> Store:
@@ -145,7 +147,7 @@ class Runner:
             self._workers.run(list(places), finish, advance)
         if failures:
             store.manifest["failures"] = failure_entries(failures)
-            raise failure_error(failures, len(new), store.folder)
+            raise failure_error(failures, len(new), store.folder if store.is_in_folder else None)
 
     def _record(self, table: str, key: Any) -> Record:
         store = self._store
@@ -222,8 +224,7 @@ def _workers(held: ExitStack, jobs: int | None, scheduler: str | None) -> Worker
 
 
 def _require_fleet_size(config: Config, points: list[Point]) -> None:
-    has_fleet = getattr(model_of(points[0].scenario), "HAS_FLEET_SIZE", True)
-    if has_fleet and any(point.scenario.fleet.size is None for point in points):
+    if any(point.scenario.fleet.size is None for point in points):
         other = "`taxisim sweep` runs the sizes under sweep"
         if FLEET_SIZE not in config.axes:
             other = "`taxisim find-nstar` searches for it"

@@ -1,7 +1,7 @@
 """Adds runs and tables to a result folder so that a crash at any moment loses no finished run.
 
 The manifest names a table before its file is written. A run goes into the journal as it finishes.
-`flush` folds the journal into the tables and only then removes it; doing that twice changes nothing.
+`flush` folds the journal into the tables and only then removes it, and can safely be repeated.
 """
 
 import io
@@ -25,21 +25,33 @@ _BYTES_FLUSHED_IN_A_MOMENT = 8_000_000
 
 
 class Store:
-    """The caller holds the folder's lock. With `folder` None, all stays in memory."""
+    """The caller holds the folder's lock. With `folder` None, all stays in memory.
+
+    The results of the manifest `replaced` stay until there is something to take their place.
+    """
 
     def __init__(
-        self, folder: Path | None, manifest: Manifest, unit: Callable[[str], str | None]
+        self,
+        folder: Path | None,
+        manifest: Manifest,
+        unit: Callable[[str], str | None],
+        replaced: Manifest | None = None,
     ) -> None:
         self.folder = folder
         self.manifest = manifest
         self._unit = unit
         self._lock = threading.RLock()
         self._shapes: set[Any] = set()
-        self.contents = open_contents(folder, manifest)
+        self._replaced = replaced
+        self.contents = open_contents(None if replaced else folder, manifest)
         self._is_writing = folder is None
 
+    @property
+    def is_in_folder(self) -> bool:
+        return self.folder is not None and self._replaced is None
+
     def save_manifest(self) -> None:
-        if self.folder:
+        if self.folder and self.is_in_folder:
             with self._lock, storing(self.folder):
                 write_manifest(self.folder, self.manifest)
 
@@ -84,7 +96,7 @@ class Store:
 
     def flush(self) -> None:
         """Bring the parquet files up to date."""
-        if self.folder is None:
+        if self.folder is None or not self.is_in_folder:
             return
         contents, tables = self.contents, self.manifest["tables"]
         with self._lock, storing(self.folder):
@@ -130,6 +142,9 @@ class Store:
         tables: dict[str, dict[str, Any]] = self.manifest["tables"]
         if not TABLE_NAME.fullmatch(name) or tables.get(name, {}).get("kind", kind) != kind:
             raise ValueError(f'"{name}" cannot be the name of a new table')
+        if self.folder and self._replaced:
+            _remove_results(self.folder, self._replaced)
+            self._replaced = None
         if self.folder:
             refuse_others_files(self.folder, self.manifest, [name])
         return tables.setdefault(name, {"kind": kind})
@@ -163,7 +178,7 @@ def refuse_others_files(folder: Path, manifest: Manifest | None, names: Iterable
             )
 
 
-def remove_results(folder: Path, manifest: Manifest) -> None:
+def _remove_results(folder: Path, manifest: Manifest) -> None:
     """Delete the files that the manifest names, and no others. What is left stays consistent."""
     order = {DERIVED: 0, ROWS: 1}
     tables = manifest["tables"]
@@ -171,3 +186,5 @@ def remove_results(folder: Path, manifest: Manifest) -> None:
         (folder / journal.NAME).unlink(missing_ok=True)
         for name in sorted(tables, key=lambda name: order.get(tables[name]["kind"], 2)):
             table_path(folder, name).unlink(missing_ok=True)
+    if (folder / "report.html").exists():
+        log.warning("report.html shows the results that are being replaced. Make it anew.")

@@ -1,0 +1,1 @@
+from tests.runner.fixtures import start, toy_model  # noqa: F401
