@@ -97,7 +97,7 @@ def _times_in_file(
         _warn_if_no_unit_fits(roads, roads.length.values, seconds[0], unit, notes)
     if config.hour is not None:
         notes.details.append(f"The travel times from {config.hour:02}:00 hold all day.")
-        return seconds[config.hour][None]
+        return seconds[config.hour : config.hour + 1]
     return seconds
 
 

@@ -29,8 +29,10 @@ _ROLES = (
     *("id", "source", "target", "travel_time", "length", "speed", "road_class"),
     *("oneway", "boardable", "geometry", *END_ROLES),
 )
-_TRIP_WORDS = ("pickup", "dropoff", "pulocation", "tripstart", "rqtime", "requestid", "origin")
-_TRIP_WORDS += ("origtaz", "ozoneid")
+_TRIP_WORDS = (
+    *("pickup", "dropoff", "pulocation", "tripstart", "rqtime", "requestid"),
+    *("origin", "origtaz", "ozoneid"),
+)
 _UNIT_HEADINGS = ("seconds", "minutes", "metres", "meters", "km", "miles", "kmh", "kph", "mph")
 _MAX_CRS_BYTES = 100_000
 
@@ -115,7 +117,7 @@ def _measure_column(table: Table, names: Sequence[str], quantity: Quantity) -> s
 def _unit_after(name: str, column: str, quantity: Quantity) -> str | None:
     start, heading = plain_name(name), plain_name(column)
     is_match = heading.startswith(start) and heading.isalpha()
-    return quantity.unit(heading.removeprefix(start)) if is_match else None
+    return quantity.unit(heading.removeprefix(start).removeprefix("in")) if is_match else None
 
 
 def _is_unit_name(column: str, quantity: Quantity) -> bool:
@@ -139,9 +141,10 @@ def single_time(table: Table, names: Sequence[str], usual: str, notes: Notes) ->
         return None
     column = _measure_column(table, names, TIME)
     assert column is not None
-    is_empty = np.asarray(table.texts(column)) == "" if np.isnan(time.values).any() else False
-    has_fallback = bool(_measure_column(table, SPEEDS, SPEED) or table.has("maxspeed"))
-    table.refuse(np.isnan(time.values) & ~(is_empty & has_fallback), column, "is not a number")
+    lacking = np.isnan(time.values)
+    if lacking.any() and (_measure_column(table, SPEEDS, SPEED) or table.has("maxspeed")):
+        lacking &= np.asarray(table.texts(column)) != ""
+    table.refuse(lacking, column, "is not a number")
     notes.details.append(f'Travel times are from the column "{column}".')
     time.values = time.values[None]
     return time

@@ -67,4 +67,5 @@ def _two_way(table: Table) -> Bools | None:
 
 
 def _admits_cars(uses: str) -> bool:
-    return not uses or not _CAR_USES.isdisjoint(re.split(r"[\s,;|]+", uses.lower()))
+    listed = set(re.split(r"[\s,;|]+", uses.lower())) - {"", "nan"}
+    return not listed or not listed.isdisjoint(_CAR_USES)

@@ -1,6 +1,5 @@
 """GraphML, as OSMnx writes it: `x` and `y` on nodes; `length`, `highway` and more on edges."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -146,9 +145,9 @@ def _nodes(points: _Items, graph: dict[str, str]) -> Nodes:
 def _attribute_names(config: NetworkFileConfig, links: _Items) -> dict[str, str]:
     """The edge attribute for each role. `columns` can name others."""
     names = dict(zip(_ROLES, ("travel_time", "length", "speed", "highway"), strict=True))
-    if not isinstance(config.columns or {}, dict):
+    if isinstance(config.columns, tuple):
         raise SettingError("network.columns", "should map roles to the names of edge attributes.")
-    for role, name in dict(config.columns or {}).items():
+    for role, name in (config.columns or {}).items():
         if role not in _ROLES:
             raise SettingError("network.columns", f"can name {', '.join(_ROLES)} in GraphML.")
         if not links.has(str(name).lower()):
@@ -162,8 +161,5 @@ def _speeds(links: _Items, name: str) -> Measure:
     if links.has(name):
         return Measure(links.numbers(name))
     limits = [osm_tags.parse_maxspeed(text) for text in links.texts("maxspeed")]
-    for tags in links.values:
-        if tags.get("speed_kph", "").lower() == str(math.nan):
-            del tags["speed_kph"]
     given = links.numbers("speed_kph")
     return Measure(np.where(np.isnan(given), limits, given), "km/h")

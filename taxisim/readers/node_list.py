@@ -25,10 +25,14 @@ from taxisim.readers.table import Table, TableFile
 from taxisim.readers.text import plain_suffix, read_text
 from taxisim.readers.word_rows import MAX_BYTES, WordRows, numbered_lines
 
-SOURCE = ("source", "from_node_id", "from_node", "from_id", "from", "source_id", "u", "tail")
-SOURCE += ("init_node", "start_node", "a_node", "src", "node1")
-TARGET = ("target", "to_node_id", "to_node", "to_id", "to", "target_id", "v", "head")
-TARGET += ("term_node", "end_node", "b_node", "dst", "node2")
+SOURCE = (
+    *("source", "from_node_id", "from_node", "from_id", "from", "source_id", "u", "tail"),
+    *("init_node", "start_node", "a_node", "src", "node1"),
+)
+TARGET = (
+    *("target", "to_node_id", "to_node", "to_id", "to", "target_id", "v", "head"),
+    *("term_node", "end_node", "b_node", "dst", "node2"),
+)
 END_ROLES = tuple(f"{end}_{axis}" for end in ("source", "target") for axis in ("lon", "lat"))
 
 _ID = ("node_id", "id", "node_index", "node", "osmid")
@@ -80,8 +84,7 @@ def nodes_at_ends(table: Table) -> Nodes | None:
 
 
 def _from_table(table: Table, crs: str | None) -> Nodes:
-    name = table.file.mapped.get("id") or table.find(*_ID) or table.require("id")
-    nodes = Nodes(table.path, table.ids(name))
+    nodes = Nodes(table.path, table.ids(table.find(*_ID) or table.require("id")))
     refuse_repeats(nodes.ids, "node", table.place)
     nodes.xy, nodes.crs = _coordinates(table, prefer_xy=bool(crs) or "x" in table.file.mapped)
     if name := table.find("through"):

@@ -29,7 +29,7 @@ def test_an_edge_list_with_its_nodes(tmp_path):
         (gzip.compress(EDGES.encode()), {}),
         ("Roads\n\nFrom;To;Travel Time\r\n1;2;30\r\n2;1;45,5\r\n".encode("utf-16"), {}),
         ("u,v,travel_time (ms)\n1,2,30000\n2,1,45500\n", {}),
-        ("source,target,length_km,speed_kph\n1,2,0.3,36\n2,1,0.455,36\n", {}),
+        ("source,target,length_in_km,speed_kph\n1,2,0.3,36\n2,1,0.455,36\n", {}),
         ("source,target,length,maxspeed\n1,2,300,36\n2,1,455,\"['30', '42']\"\n", {}),
         ("source,target,length,travel_time\n1,2,300,1\n2,1,455,1\n", {"speed": "10 m/s"}),
         ("source,target,travel_time,length,speed\n1,2,30,1,1\n2,1,,455,36\n", {}),

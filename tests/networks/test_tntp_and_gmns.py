@@ -21,11 +21,11 @@ NET = """\
 \t4\t2\t900\t1000\t0.5\t0.15\t4\t0\t0\t3\t;
 \t2\t4\t900\t1000\t0.5\t0.15\t4\t0\t0\t3\t;
 """
-NODE = "node_id,x_coord,y_coord,zone_id\n1,11.5,48.0,7\n2,11.5,48.01,7\n3,11.5,48.02,\n"
+NODE = "node_id,x_coord,y_coord,zone_id\n1,11.5,48.0,7\n2,11.5,48.01,7\n3,11.5,48.02,NaN\n"
 LINK = """\
 link_id,from_node_id,to_node_id,directed,dir_flag,length,free_speed,allowed_uses
 a 1,1,2,false,1,1.2,36,"auto, bike"
-a 2,2,3,,-1,1.2,72,
+a 2,2,3,NaN,-1,1.2,72,NaN
 a 3,3,2,true,0,1.3,36,ALL
 a 4,1,3,false,1,,,walk
 """
