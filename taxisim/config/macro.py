@@ -206,7 +206,7 @@ class Steady(Section):
 
     demand: Literal["mean", "peak"] = "mean"
     """The mean rates from `warmup` to `horizon`, or the rates when most taxis are requested."""
-    limit: Annotated[PositiveDuration, Field(ge=4 * 3600, le=1000 * 3600)] = 12 * 3600.0
+    limit: Annotated[PositiveDuration, Field(ge=4 * 3600, le=1000 * 3600)] = 24 * 3600.0
     """A fleet whose queue has neither settled nor grown steadily by then is undecided."""
     precision: Annotated[Positive, Field(le=0.2)] = 0.01
     """The search stops when its bracket is this share of the fleet."""

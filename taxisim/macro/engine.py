@@ -75,7 +75,7 @@ def simulate(
     with open_dispatcher(
         city, scenario.control, scenario.horizon, forecasts, lambda: tick(done)
     ) as dispatcher:
-        for moment in moments(city, scenario, state, dispatcher, measurements):
+        for moment in moments(city, scenario, state, dispatcher.orders, measurements):
             record.add(moment)
             done = min(1.0, moment.time / scenario.horizon)
             tick(done)

@@ -24,8 +24,8 @@ _ONE_AT_A_TIME = threading.Lock()
 """CasADi's expressions share nodes without a lock of their own, and so does IPOPT's MUMPS."""
 
 _MOST_UNKNOWNS_FOR_HESSIAN = 16
-_RATE_PENALTY = 1e-2
-"""On squared rates. It picks the lowest of rates that have the same effect."""
+_PENALTY = 1e-4
+"""On the squared unknowns. It picks the lowest of rates that have the same effect."""
 _IPOPT = {
     "print_level": 0,
     "sb": "yes",
@@ -34,6 +34,7 @@ _IPOPT = {
     "acceptable_iter": 5,
     "acceptable_obj_change_tol": 1e-5,
     "acceptable_compl_inf_tol": 1e-1,
+    "mu_strategy": "monotone",
     "mu_init": 1e-2,
     "bound_push": 1e-3,
     "bound_relax_factor": 0.0,
@@ -139,14 +140,19 @@ class Optimiser:
         ahead = casadi.MX.sym("ahead", step.size1_in(1), self.step_count)
         plan = casadi.MX.sym("plan", step.size1_in(2), control.control_steps)
         in_force = np.minimum(np.arange(self.step_count) // parts, control.control_steps - 1)
-        _, costs = step.mapaccum(self.step_count)(state, ahead, plan[:, in_force.tolist()])
+        _, costs = step.mapaccum("ahead", self.step_count, {"base": -1})(
+            state, ahead, plan[:, in_force.tolist()]
+        )
         cost = casadi.sum2(costs) / self.step_count
         rates, outlook = casadi.vec(plan), casadi.vertcat(state, casadi.vec(ahead))
         self._cost = casadi.Function("cost", [rates, outlook], [cost])
 
         exact = rates.numel() <= _MOST_UNKNOWNS_FOR_HESSIAN
         self._watcher = _Watcher(rates.numel(), pulse)
-        problem = {"x": rates, "p": outlook, "f": cost + _RATE_PENALTY * casadi.sumsqr(rates)}
+        self._unit = _units(city, control)
+        scaled = casadi.MX.sym("scaled", rates.numel())
+        penalised = self._cost(scaled * self._unit, outlook) + _PENALTY * casadi.sumsqr(scaled)
+        problem = {"x": scaled, "p": outlook, "f": penalised}
         ipopt = _IPOPT | {
             "max_iter": control.max_iterations,
             "hessian_approximation": "exact" if exact else "limited-memory",
@@ -172,8 +178,9 @@ class Optimiser:
         whole_fleet = outlook.state.vehicles[self._taxis].sum() / self._control.step
         most = min(self._control.max_rate or np.inf, whole_fleet)
         with self._watcher.raising():
-            found = self._solver(x0=start.ravel(), p=outlook.flat(), lbx=0, ubx=most)
-        plan = np.array(found["x"]).reshape(start.shape)
+            first, limit = start.ravel() / self._unit, most / self._unit
+            found = self._solver(x0=first, p=outlook.flat(), lbx=0, ubx=limit)
+        plan = (found["x"].full().ravel() * self._unit).reshape(start.shape)
         if not self._solver.stats()["success"] or not np.isfinite(plan).all():
             return None
         return np.clip(plan, 0, most)
@@ -195,6 +202,14 @@ def open_optimiser(city: City, control: Control, pulse: Callable[[], None]) -> I
             optimiser.close()
     finally:
         _ONE_AT_A_TIME.release()
+
+
+def _units(city: City, control: Control) -> Floats:
+    """The rate that each unknown counts in: the same few taxis, however long the rate holds."""
+    seconds = np.full(control.control_steps, control.step)
+    seconds[-1] *= control.prediction_steps - control.control_steps + 1
+    taxis = city.believed.jam.mean() / 200
+    return np.repeat(taxis / seconds, len(city.layout.dispatches.source))
 
 
 def _step_function(city: City, control: Control, seconds: float) -> Any:

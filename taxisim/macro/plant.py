@@ -1,6 +1,6 @@
 """The simulated city under a dispatcher, a control step at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ from taxisim.config.macro import MacroScenario
 from taxisim.macro.city import City
 from taxisim.macro.dynamics import Drive, Dynamics, State, Step
 from taxisim.macro.noise import disturbed
-from taxisim.macro.strategies import Dispatcher
 
 
 class Moment(NamedTuple):
@@ -28,7 +27,7 @@ def moments(
     city: City,
     scenario: MacroScenario,
     state: State,
-    dispatcher: Dispatcher,
+    dispatch: Callable[[State, float], Floats],
     rng: np.random.Generator,
 ) -> Iterator[Moment]:
     """Every time step from `state` at time 0 to the horizon. `rng` disturbs the measurements."""
@@ -37,7 +36,7 @@ def moments(
     for first in range(0, total, between_orders):
         start, count = first * seconds, min(between_orders, total - first)
         measured = State(*(disturbed(part, scenario.control.noise.state, rng) for part in state))
-        orders = dispatcher.orders(measured, start)
+        orders = dispatch(measured, start)
         cars = city.cars.during(start, seconds, count)
         passengers = city.passengers.during(start, seconds, count)
         for k in range(count):

@@ -14,7 +14,7 @@ from taxisim.macro.dynamics import Dynamics, State
 from taxisim.macro.physics import HOUR
 from taxisim.macro.plant import moments
 from taxisim.macro.steady import SteadyState, requests_by_region, shortfall
-from taxisim.macro.strategies import open_dispatcher
+from taxisim.macro.strategies import Dispatcher, open_dispatcher, ratio
 from taxisim.streams import stream
 
 _BACKLOG_SECONDS = 24 * HOUR
@@ -24,7 +24,8 @@ _NO_GROWTH = 1e-3
 """Of a region's requests."""
 _NO_FILLING = 1e-3
 """Of a region's jam accumulation, in a period."""
-_SAME_GROWTH = 0.97
+_SLOWEST_DECAY = 0.95
+_SAME_STATE = 1e-3
 
 
 class Verdict(enum.Enum):
@@ -92,25 +93,50 @@ class Prober:
         city, scenario, rng = self._city, self._scenario, stream(0, 0, "unused")
         states, verdict = [start], Verdict.UNDECIDED
         with open_dispatcher(city, scenario.control, math.inf, rng, lambda: None) as dispatcher:
-            run = moments(city, scenario, start, dispatcher, rng)
+            orders = (_Unhurried(dispatcher) if scenario.control.predicts else dispatcher).orders
+            run = moments(city, scenario, start, orders, rng)
             for moment in itertools.islice(run, self._period - 1, None, self._period):
                 states.append(moment.state)
-                if len(states) > 3 and (verdict := self._judge(states)) != Verdict.UNDECIDED:
+                if len(states) > 4 and (verdict := self._judge(states)) != Verdict.UNDECIDED:
                     break
         self.failed_solves += dispatcher.failed_solves
         return verdict
 
     def _judge(self, states: list[State]) -> Verdict:
-        """Bounded: no queue grows and no region fills. Grows: the total does, without slowing."""
+        """Bounded: no queue will grow, and no region fills. Grows: the total does, and will."""
         city, dynamics = self._city, self._dynamics
-        earlier, growth = np.diff([dynamics.waiting(s.waiting) for s in states[-3:]], axis=0)
-        before, now = (dynamics.accumulation(state.vehicles) for state in states[-2:])
+        growth = np.diff([dynamics.waiting(state.waiting) for state in states[-5:]], axis=0)
         slight = _NO_GROWTH * requests_by_region(city) * self._period * self._scenario.time_step
-        filling = (now - before > _NO_FILLING * city.physics.jam).any()
-        emptying = (before - now > _NO_FILLING * city.physics.jam).any()
-        if (growth <= slight).all():
-            worsening = (growth - earlier > slight) & (growth < -slight) & (earlier < -slight)
-            ample = growth + 3 * (growth - earlier) < 0
-            return Verdict.UNDECIDED if filling or (worsening & ~ample).any() else Verdict.BOUNDED
-        steadily = growth.sum() >= _SAME_GROWTH * earlier.sum() > 0
-        return Verdict.GROWS if steadily and not emptying else Verdict.UNDECIDED
+        before, now = (dynamics.accumulation(state.vehicles) for state in states[-2:])
+        filling = (now - before) / city.physics.jam
+        least, most = eventual(growth)
+        if (most <= slight).all() and filling.max() < _NO_FILLING:
+            return Verdict.BOUNDED
+        grows = min(least.sum(), growth[-1].sum()) > slight[least > 0].sum()
+        return Verdict.GROWS if grows and filling.min() > -_NO_FILLING else Verdict.UNDECIDED
+
+
+def eventual(values: Floats) -> tuple[Floats, Floats]:
+    """Bounds on where each column of four values is heading.
+
+    Aitken's method gives a limit from the last three. Its error is taken to be its distance from
+    the limit of the first three.
+    """
+    changes = np.diff(values, axis=0)
+    decay = ratio(changes[1:] * changes[:-1], changes[:-1] ** 2).clip(0, _SLOWEST_DECAY)
+    earlier, limit = values[2:] + changes[1:] * decay / (1 - decay)
+    return limit - abs(limit - earlier), limit + abs(limit - earlier)
+
+
+class _Unhurried:
+    """Repeats a dispatcher's orders while the state stands still, which saves most solves."""
+
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self._dispatcher = dispatcher
+        self._last: tuple[Floats, Floats] | None = None
+
+    def orders(self, state: State, time: float) -> Floats:
+        now = np.concatenate(state)
+        if self._last is None or not np.allclose(now, self._last[0], _SAME_STATE, _SAME_STATE):
+            self._last = now, self._dispatcher.orders(state, time)
+        return self._last[1]
