@@ -44,9 +44,12 @@ def edge_lengths(
     if positions and positions.geographic:
         _warn_if_exchanged(roads, roads.length.values * LENGTH.size(unit), positions, notes)
     missing = np.isnan(roads.length.values)
-    filled = missing & np.isfinite(straight)
-    if count := int((filled if roads.closed is None else filled & ~roads.closed).sum()):
-        notes.details.append(f"Edges with no length, taken as straight lines: {count:,}.")
+    filled = missing & np.isfinite(straight) & (True if roads.closed is None else ~roads.closed)
+    if filled.any():
+        notes.warnings.append(
+            f"{roads.place(int(filled.argmax()))}: no length, so the straight line is used (such "
+            f"edges: {filled.sum():,})."
+        )
     notes.facts["length_unit"] = unit
     return Lengths(np.where(missing, straight, roads.length.values * LENGTH.size(unit)), unit)
 

@@ -9,6 +9,7 @@ from taxisim.arrays import Bools
 from taxisim.config.measures import LENGTH, SPEED, Quantity
 from taxisim.config.network import NetworkFileConfig
 from taxisim.errors import InputError
+from taxisim.notes import Notes
 from taxisim.readers.edge_table import LENGTHS, SPEEDS, measure, roads_in, single_time
 from taxisim.readers.roads import Measure, Roads
 from taxisim.readers.table import Table, read_table
@@ -16,6 +17,7 @@ from taxisim.readers.table import Table, read_table
 _TIMES = ("travel_time", "vdf_fftt1", "vdf_fftt", "free_flow_time", "fftt")
 _CAR_USES = {"all", "auto", "car", "taxi", "tnc", "sov", "hov", "hov2", "hov3+", "passenger"}
 _CAR_USES |= {"motor_vehicle", "drive", "a", "c"}
+_OTHER_USES = {"walk", "ped", "pedestrian", "bike", "bicycle", "bus", "rail", "transit", "truck"}
 
 
 def read_gmns(config: NetworkFileConfig, table: Table) -> Roads:
@@ -34,7 +36,7 @@ def read_gmns(config: NetworkFileConfig, table: Table) -> Roads:
         _state_unit(roads.speed, settings.get("speed"), SPEED, config)
     roads.two_way = _two_way(table) if config.two_way is None else None
     if name := table.find("allowed_uses"):
-        roads.closed = np.array([not _admits_cars(uses) for uses in table.texts(name).to_pylist()])
+        roads.closed = _closed(table, name, roads.notes if config.drivable_only else Notes())
     return roads
 
 
@@ -42,7 +44,9 @@ def _settings(path: Path) -> dict[str, str]:
     """The one row of `config.csv`."""
     keys = ("dataset_name", "short_length", "long_length", "speed", "crs")
     table = read_table(path, expected=keys)
-    return {key: table.texts(name)[0].as_py() for key in keys if (name := table.find(key))}
+    found = {key: name for key in keys[1:] if (name := table.find(key))}
+    values = {key: table.ids(name, allow_missing=True)[0].as_py() for key, name in found.items()}
+    return {key: str(value) for key, value in values.items() if value is not None}
 
 
 def _state_unit(
@@ -66,6 +70,15 @@ def _two_way(table: Table) -> Bools | None:
     return None
 
 
-def _admits_cars(uses: str) -> bool:
-    listed = set(re.split(r"[\s,;|]+", uses.lower())) - {"", "nan"}
-    return not listed or not listed.isdisjoint(_CAR_USES)
+def _closed(table: Table, column: str, notes: Notes) -> Bools:
+    """A link that lists no use is open to all."""
+    texts = table.texts(column).to_pylist()
+    uses = [set(re.split(r"[\s,;|]+", text.lower())) - {"", "nan"} for text in texts]
+    closed = np.array([bool(listed) and listed.isdisjoint(_CAR_USES) for listed in uses])
+    if unknown := [row for row in np.flatnonzero(closed).tolist() if uses[row] - _OTHER_USES]:
+        notes.warnings.append(
+            f'{table.place(unknown[0])}: "{texts[unknown[0]][:40]}" is not known to admit cars, so '
+            f"the link is dropped (such links: {len(unknown):,}). Add auto to its {column}, or "
+            "set network.drivable_only: false."
+        )
+    return closed

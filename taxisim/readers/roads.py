@@ -18,7 +18,7 @@ HOURS = 24
 
 LON_LAT = "EPSG:4326"
 PLANE = "plane"
-EARTH_RADIUS = 6_371_009.0
+EARTH_RADIUS = 6_371_008.8
 
 Shapes = list[Floats | None]
 """The (points, 2) of each edge's course, or None for a straight line."""

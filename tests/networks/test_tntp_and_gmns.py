@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.networks.building import build, by_edge, by_node, refusal, warnings_of
+from tests.networks.building import DEGREE, build, by_edge, by_node, refusal, warnings_of
 
 NET = """\
 <NUMBER OF ZONES> 2
@@ -132,6 +132,21 @@ def test_the_path4gmns_dialect(tmp_path, minutes, seconds):
     link = f"{header}\n1,1,2,0,1,60,{minutes}"
     network = build(tmp_path, {"link.csv": link})
     assert by_edge(network) == pytest.approx({(1, 2): seconds, (2, 1): seconds})
+
+
+def test_gmns_gaps_are_warned_of(tmp_path):
+    grouped = build(tmp_path, GMNS | {"link.csv": LINK.replace("auto, bike", "group7")})
+    assert 'line 2: "group7" is not known to admit cars' in warnings_of(grouped)
+    unmeasured = build(tmp_path, GMNS | {"link.csv": LINK.replace("1.3", "")})
+    assert "line 4: no length" in warnings_of(unmeasured)
+    assert by_edge(unmeasured)[3, 2] == pytest.approx(DEGREE / 100 / 10)
+
+
+@pytest.mark.parametrize("crs", ["4326.0", "EPSG:4326", "WGS84", "NaN", ""])
+def test_gmns_spellings_of_degrees(tmp_path, crs):
+    network = build(tmp_path, GMNS | {"config.csv": CONFIG.replace("4326", crs)})
+    assert network.geographic
+    assert network.xy[0].tolist() == [11.5, 48]
 
 
 def test_an_unknown_gmns_unit_names_the_key(tmp_path):
