@@ -15,7 +15,7 @@ from taxisim.network.graph import Network
 from taxisim.notes import Notes
 from taxisim.stations.clusters import cluster, recorded_seconds
 from taxisim.stations.matrices import given_policy, given_stations
-from taxisim.stations.observed import observed_policy
+from taxisim.stations.observed import Searches, observed_policy
 from taxisim.stations.policies import COMPUTED, floor, hm_policy
 from taxisim.stations.records import recorded_searches
 from taxisim.stations.system import Stations, critical_fleet, minimum_fleet
@@ -122,18 +122,25 @@ def _inputs(city: City, scenario: StationsScenario) -> Inputs:
         places = city.network.ids if city.network else city.names
         searches = recorded_searches(config, "policy", places, city.station_of, city.demand)
         policy = observed_policy(stations, searches)
-        notes += _observed(len(searches.start), stations.count)
+        notes += _observed(searches, stations.count)
     else:
         policy = COMPUTED[config.redistribution](stations)
     return Inputs(city, stations, policy, notes)
 
 
-def _observed(gaps: int, count: int) -> Notes:
+def _observed(searches: Searches, count: int) -> Notes:
+    gaps = len(searches.start)
     said = f"The observed policy is learned from {gaps:,} gaps between a taxi's trips."
     notes = Notes({"observed_gaps": gaps}, [said])
     if gaps < 10 * count**2:
         notes.warnings.append(
             f"{gaps:,} gaps between trips are few for the {count**2:,} entries of the "
             "observed policy, so it and its n_min are rough. Use more trips, or fewer stations."
+        )
+    at_once = np.bincount(searches.start, searches.seconds == 0, count)
+    if (at_once > np.bincount(searches.start, minlength=count) / 2).any():
+        notes.warnings.append(
+            "At some station most taxis find a rider at once, so riders queue there. The observed "
+            "policy assumes that each taxi's luck is its own, and is biased for such a station."
         )
     return notes

@@ -121,6 +121,7 @@ def _new_world(
         walk=stream(scenario.seed, replicate, "walks").integers(2**64, size=size, dtype=np.uint64),
         first_due=first_due,
         next_due=np.arange(NONE, size - 1, dtype=np.int32),
+        turns=np.zeros(size, np.int32),
         occupied=0,
     )
     nobody = np.zeros(0, np.int32)

@@ -1,5 +1,7 @@
 import numpy as np
 
+import taxisim
+from taxisim.stations import engine
 from taxisim.stations.system import Stations
 
 THREE = {
@@ -20,3 +22,21 @@ def random_stations(count, seed):
     )
     shares = rng.dirichlet(np.full(count, 3.0), count + 1)
     return Stations(seconds, 0.5, shares[0], shares[1:])
+
+
+def config(**keys):
+    return {"model": "stations", "stations": THREE, "fleet": {"size": 150}} | keys
+
+
+def inputs_of(settings):
+    return engine.load(taxisim.load(settings).scenario)
+
+
+def one_run(**keys):
+    scenario = taxisim.load(config(**keys)).scenario
+    inputs = engine.load(scenario)
+    return inputs, engine.simulate(inputs, scenario, 0, lambda share: None)
+
+
+def column(table, name):
+    return table[name].to_numpy().astype(float)

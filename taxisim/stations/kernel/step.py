@@ -2,7 +2,7 @@
 
 from taxisim.arrays import FloatGrid, Int32Grid, Int32s, Int64Grid, UInt64s
 from taxisim.compiled import Struct, entry, inlined, kernel
-from taxisim.compiled.random import random_fraction
+from taxisim.compiled.random import random_below, random_fraction
 
 NONE = -1
 
@@ -16,6 +16,8 @@ class Taxis(Struct):
     first_due: Int32s
     """A ring with a list of taxis for each coming step, linked by `next_due`."""
     next_due: Int32s
+    turns: Int32s
+    """The taxis that are due now, in the order in which they look for riders."""
     occupied: int
 
 
@@ -81,10 +83,9 @@ def _join(queues: Queues, request: Int32s) -> None:
 def _move_due_taxis(world: World) -> None:
     """Each takes the station's oldest rider, or else goes where the policy sends it."""
     taxis = world.taxis
-    slot = world.now % len(taxis.first_due)
-    taxi, taxis.first_due[slot] = taxis.first_due[slot], NONE
-    while taxi != NONE:
-        following, here = taxis.next_due[taxi], taxis.station[taxi]
+    for turn in range(_shuffle_due(taxis, world.now % len(taxis.first_due))):
+        taxi = taxis.turns[turn]
+        here = taxis.station[taxi]
         has_rider = world.queues.first[here] != NONE
         taxis.occupied += has_rider - taxis.carrying[taxi]
         taxis.carrying[taxi] = has_rider
@@ -92,7 +93,19 @@ def _move_due_taxis(world: World) -> None:
         due = (world.now + world.steps[here, target]) % len(taxis.first_due)
         taxis.station[taxi] = target
         taxis.next_due[taxi], taxis.first_due[due] = taxis.first_due[due], taxi
-        taxi = following
+
+
+@inlined
+def _shuffle_due(taxis: Taxis, slot: int) -> int:
+    """Empty the slot into `turns`, so that a taxi's luck does not depend on where it came from."""
+    taxi, taxis.first_due[slot] = taxis.first_due[slot], NONE
+    count = 0
+    while taxi != NONE:
+        place = random_below(taxis.walk, taxi, count + 1)
+        taxis.turns[count] = taxis.turns[place]
+        taxis.turns[place] = taxi
+        taxi, count = taxis.next_due[taxi], count + 1
+    return count
 
 
 @inlined
