@@ -103,7 +103,7 @@ class _Backend(joblib.ParallelBackendBase):  # type: ignore[misc]
     def submit(self, func: Any, callback: Any = None) -> Any:
         [(function, (parcel, order, position), _)] = func.items
         try:
-            future = self._client.submit(function, parcel, order, pure=False)
+            future = self._client.submit(function, parcel, order, pure=False, priority=-position)
         except Exception as error:
             raise self._lost() from error
         self._running[future] = position

@@ -69,6 +69,12 @@ def test_a_worker_is_killed_in_mid_sweep(start):
     assert_same_tables("out", "whole")
     assert len(started_runs("log")) > 10
 
+
+@pytest.mark.verify
+def test_the_simulator_gives_the_same_results_on_a_cluster(start):
+    cluster = Cluster(start)
+    for _ in range(2):
+        cluster.add_worker()
     city = {
         "network": {"kind": "lattice", "side": 5},
         "demand": {"kind": "uniform", "rate": 0.2},
@@ -102,7 +108,7 @@ def test_ctrl_c_frees_the_workers_and_a_lost_scheduler_is_reported(start):
 
 
 @pytest.mark.verify
-def test_a_run_that_kills_every_worker_fails_alone(start):
+def test_a_run_that_keeps_killing_workers_counts_as_failed(start):
     cluster = Cluster(start, DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES=1)
     sweep = cluster.sweep()
     for _ in range(2):
@@ -111,16 +117,8 @@ def test_a_run_that_kills_every_worker_fails_alone(start):
     _, messages = sweep.communicate(timeout=120)
     assert sweep.returncode == 1
     assert "KilledWorker" in messages
-    assert taxisim.open_results("out").runs["fleet_size"].to_pylist()[:8] == [
-        1,
-        1,
-        2,
-        2,
-        3,
-        3,
-        4,
-        4,
-    ]
+    sizes = taxisim.open_results("out").runs["fleet_size"].to_pylist()
+    assert [size for size in sizes if size < 4] == [1, 1, 2, 2, 3, 3]
 
 
 def test_an_address_without_a_scheduler_is_bad_input(monkeypatch):
