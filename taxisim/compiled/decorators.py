@@ -34,6 +34,7 @@ def entry(function: F) -> F:
 
 
 def _inner(function: F, **options: bool) -> F:
+    options.setdefault("forceinline", False)  # Else it is inherited from the first caller.
     no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     dispatcher = _compile(function, pipeline_class=LinkOnlyCompiler, **no_wrappers, **options)
     widen_integers(dispatcher)
