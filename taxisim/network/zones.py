@@ -104,7 +104,7 @@ def _by_travel_time(
 
     def assign(centre: Int64s) -> Int64s:
         source = dijkstra(roads, False, centre, return_predecessors=True, min_only=True)[2]
-        return np.searchsorted(centre, source)
+        return np.searchsorted(centre, np.asarray(source, np.int64))
 
     centre = np.sort(_spread_out(weights, count, lambda node: dijkstra(roads, False, node), rng))
     for _ in range(_MEDOID_ROUNDS):

@@ -35,9 +35,9 @@ class _Given:
     def square(self, count: int) -> Floats:
         stations = f"but there are {count} stations"
         if len(self.rows) != count:
-            row = min(len(self.rows), count) + 1
+            odd = min(len(self.rows), count) + 1
             fault = "missing" if len(self.rows) < count else "one too many"
-            raise self.error(f"row {row} is {fault}: it has {len(self.rows)} rows, {stations}")
+            raise self.error(f"row {odd} is {fault}: it has {len(self.rows)} rows, {stations}")
         for number, row in enumerate(self.rows, 1):
             if len(row) != count:
                 raise self.error(f"row {number} has {len(row)} numbers, {stations}")

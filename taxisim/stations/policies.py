@@ -32,7 +32,9 @@ def flow_policy(stations: Stations) -> Floats:
     """Follow the cheapest flow. Where it sends nothing, spare taxis follow the arrival policy."""
     flow = vacant_flow(stations)
     sent = flow.sum(axis=1, keepdims=True)
-    return np.divide(flow, sent, arrival_policy(stations), where=sent > 1e-9 * sent.max())
+    policy = arrival_policy(stations)
+    np.divide(flow, sent, policy, where=sent > 1e-9 * sent.max())
+    return policy
 
 
 def hm_policy(stations: Stations) -> Floats:
@@ -79,7 +81,7 @@ def metropolis(target: Floats) -> Floats:
     count = len(target)
     accept = np.tile((target > 0).astype(float), (count, 1))
     np.divide(target, target[:, None], accept, where=target < target[:, None])
-    policy = accept / count
+    policy: Floats = accept / count
     np.fill_diagonal(policy, 0)
     np.fill_diagonal(policy, 1 - policy.sum(axis=1))
     return policy

@@ -76,14 +76,16 @@ def _ratio(total: float, count: float) -> float | None:
 
 
 def _ratios(totals: Floats, counts: Floats, otherwise: float) -> Floats:
-    return np.divide(totals, counts, np.full(len(totals), otherwise), where=counts > 0)
+    ratios = np.full(len(totals), otherwise)
+    np.divide(totals, counts, ratios, where=counts > 0)
+    return ratios
 
 
 def _quality_metric(tally: Tally, inputs: Inputs) -> float | None:
     """L_QOS, equation (17), over the stations that had a request."""
     alpha = inputs.stations.arrivals * (tally.requests > 0)
     waits = _ratios(tally.waited, tally.requests.astype(float), 0.0)
-    return _ratio(alpha @ waits * inputs.stations.time_step, alpha.sum())
+    return _ratio(float(alpha @ waits) * inputs.stations.time_step, alpha.sum())
 
 
 def _measured_state(tally: Tally) -> tuple[Floats, Floats, Floats]:

@@ -43,7 +43,13 @@ def bounds_of(config: Source, gap: float | None = 900.0) -> dict[str, Any]:
             return _street_bounds(inputs, scenario, gap)
         found = model.bounds(inputs, scenario)
     missing = {name: "this model has no such number here" for name in NAMES if name not in found}
-    rest = {"not_applicable": missing, "starving": [], "offline": None, "gap": None, "caveats": []}
+    rest: dict[str, Any] = {
+        "not_applicable": missing,
+        "starving": [],
+        "offline": None,
+        "gap": None,
+        "caveats": [],
+    }
     return {name: found.get(name) for name in NAMES} | rest
 
 
@@ -101,8 +107,8 @@ def mean_field(config: Source) -> pa.Table:
         graph = starting_graph(network, demand, scenario)
         pairs = Pairs(demand, prepare_routes(graph, scenario.network.routing), step)
         start = np.full(graph.node_count, scenario.fleet.size) / graph.node_count
-        marks = np.linspace(0, scenario.steps(scenario.horizon), scenario.output.samples + 1)
-        marks = np.unique(np.ceil(marks[1:]).astype(np.int64))
+        times = np.linspace(0, scenario.steps(scenario.horizon), scenario.output.samples + 1)
+        marks = np.unique(np.ceil(times[1:]).astype(np.int64))
         found = evolve(graph, pairs, demand.rate * step, start, marks, turns)
     return pa.table(
         {

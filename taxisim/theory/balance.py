@@ -5,6 +5,7 @@ pick-ups. Solutions differ by multiples of P's stationary vector.
 """
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +14,7 @@ from scipy.sparse.linalg import splu
 
 from taxisim.arrays import Bools, Floats, Int64s
 
-Matrix = Floats | sparse.csr_array
+Matrix: TypeAlias = Floats | sparse.csr_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,9 @@ class Balance:
     def spare(self) -> Floats:
         """How much of `stationary` could be taken away before each node runs dry."""
         visited = self.stationary > 0
-        return np.divide(self.least, self.stationary, np.full(len(visited), np.inf), where=visited)
+        spare = np.full(len(visited), np.inf)
+        spare[visited] = self.least[visited] / self.stationary[visited]
+        return spare
 
 
 def closed_classes(matrix: Matrix) -> list[Int64s]:

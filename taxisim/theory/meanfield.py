@@ -82,8 +82,9 @@ def evolve(
 def _cruises(graph: Graph, turns: Floats | None) -> _Delays:
     moves, waits = turn_chances(graph, turns)
     nodes = np.arange(graph.node_count)
-    columns = [(graph.tail, nodes), (graph.head, nodes), (graph.steps, nodes**0), (moves, waits)]
-    return _Delays(graph.node_count, *map(np.concatenate, columns))
+    source, target = np.append(graph.tail, nodes), np.append(graph.head, nodes)
+    steps = np.append(graph.steps, np.ones_like(nodes))
+    return _Delays(graph.node_count, source, target, steps, np.append(moves, waits))
 
 
 def _rides(pairs: Pairs, nodes: int) -> tuple[_Delays, Floats]:

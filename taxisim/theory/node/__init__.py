@@ -63,7 +63,7 @@ def simulate_node(g: float, l: float, horizon: int, runs: int, seed: int = 1) ->
     if runs < 1 or seed < 0:
         raise InputError(f"runs should be at least 1 and seed at least 0, not {runs} and {seed}.")
     waited = [_summed_queue(g, l, int(horizon), stream(seed, run, "node")) for run in range(runs)]
-    return np.array(waited) / (g * horizon)
+    return np.array([total / (g * horizon) for total in waited])
 
 
 def _summed_queue(g: float, l: float, horizon: int, rng: np.random.Generator) -> float:
