@@ -10,6 +10,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from taxisim.agents.controllers import Book as Book
+    from taxisim.agents.controllers import City as City
+    from taxisim.agents.controllers import Controller as Controller
+    from taxisim.agents.controllers import Move as Move
+    from taxisim.analysis.boundary import find_nstar as find_nstar
     from taxisim.analysis.ensemble import summarise as summarise
     from taxisim.config.experiment import Config as Config
     from taxisim.config.experiment import load as load
@@ -26,13 +31,18 @@ if TYPE_CHECKING:
     __version__: str
 
 _MODULES = {
+    "Book": "agents.controllers",
+    "City": "agents.controllers",
     "Config": "config.experiment",
+    "Controller": "agents.controllers",
     "ControllerError": "errors",
     "InputError": "errors",
+    "Move": "agents.controllers",
     "Notes": "notes",
     "Results": "runner.results",
     "RunError": "errors",
     "check": "runner.api",
+    "find_nstar": "analysis.boundary",
     "load": "config.experiment",
     "open_results": "runner.results",
     "run": "runner.api",

@@ -62,3 +62,25 @@ class Model(Protocol):
 def model_of(scenario: Scenario) -> Model:
     """`scenario.model` is one of the names in `taxisim.config.models`."""
     return cast(Model, importlib.import_module(f"taxisim.{scenario.model}.engine"))
+
+
+@dataclass(frozen=True)
+class SteadyState:
+    """What the N* search has to know of a scenario. A model's `steady_state` gives it."""
+
+    scenario: Scenario
+    """The scenario with demand that goes on for ever, and no optional tables."""
+    rate: float
+    """Requests a second."""
+    busy: float
+    """The taxis that carry a rider if nobody shares: the scale of N*."""
+    period: float | None = None
+    """Seconds after which the conditions repeat, if they vary."""
+    bounds: dict[str, float] = field(default_factory=dict)
+    """The closed forms that hold."""
+    obstacle: str | None = None
+    """Why there is no N*, if the settings rule one out."""
+    caveat: str | None = None
+    """What N* is of, where that is not plain."""
+    for_map: dict[str, Any] = field(default_factory=dict)
+    """The settings that make a run give the table for a map."""

@@ -1,33 +1,50 @@
 """`model: agents`, as the runner and the N* search see it."""
 
+import math
 from typing import Any
 
-import numpy as np
-
+from taxisim.agents.description import describe, steady_state
 from taxisim.agents.inputs import Inputs, load
 from taxisim.agents.kernel.step import advance
 from taxisim.agents.simulation import Simulation
 from taxisim.agents.tables import outcome, unit
-from taxisim.agents.timetable import Timetable
 from taxisim.config.agents import AgentsScenario
+from taxisim.errors import SettingError
 from taxisim.model import Outcome, Tick
-from taxisim.notes import Notes
 
-__all__ = ["ENGINE_VERSION", "describe", "load", "prepare", "settle", "simulate", "unit"]
+__all__ = [
+    "ENGINE_VERSION",
+    "describe",
+    "load",
+    "prepare",
+    "settle",
+    "simulate",
+    "steady_state",
+    "unit",
+]
 
 ENGINE_VERSION = 1
 
 
 def settle(inputs: Inputs, scenario: AgentsScenario) -> AgentsScenario:
-    return scenario
-
-
-def describe(inputs: Inputs, scenario: AgentsScenario) -> Notes:
-    return inputs.notes
+    """Replayed trips run for their window, unless the config gives a horizon."""
+    window = inputs.demand.window
+    if window is None or inputs.demand.repeat or "horizon" in scenario.model_fields_set:
+        return scenario
+    steps = math.ceil(window / scenario.time_step - 1e-9)
+    too_late = f"is beyond the trips' window of {window:,.0f} s, which is the horizon."
+    if scenario.steps(scenario.warmup) >= steps:
+        raise SettingError("warmup", too_late)
+    if any(scenario.steps(time) > steps for time in scenario.output.snapshots):
+        raise SettingError("output.snapshots", too_late)
+    return scenario.changed({"horizon": steps * scenario.time_step})
 
 
 def prepare(inputs: Inputs, scenario: AgentsScenario) -> None:
-    pass
+    """Routing for the start of the run, and the compiled code."""
+    if scenario.policy.dispatch == "controller":
+        scenario = scenario.changed({"policy.dispatch": "booking"})
+    advance(Simulation(inputs, scenario.changed({"fleet.size": 1}), replicate=0).world, 0)
 
 
 def simulate(

@@ -52,7 +52,9 @@ def load(scenario: AgentsScenario) -> Inputs:
         zones = partition(network, demand.origins, zone_count) if zone_count else None
         return Inputs(network, demand, starts, cruising_for(scenario, network, demand), zones)
 
-    return _shared(build, *city, fleet.start, fleet.start_path, idle, zone_count, scenario.time_step)
+    return _shared(
+        build, *city, fleet.start, fleet.start_path, idle, zone_count, scenario.time_step
+    )
 
 
 def _shared(build: Callable[[], T], *settings: Any) -> T:

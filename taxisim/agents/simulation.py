@@ -8,6 +8,7 @@ import numpy as np
 
 from taxisim.agents.controllers.roster import Roster
 from taxisim.agents.controllers.view import City
+from taxisim.agents.description import period_of
 from taxisim.agents.inputs import Inputs
 from taxisim.agents.kernel.state import NEVER, UNUSED, RequestRecords
 from taxisim.agents.kernel.step import advance
@@ -17,7 +18,6 @@ from taxisim.agents.timetable import Timetable, start_time
 from taxisim.agents.world import NO_ORDERS, hand_in, new_world, roads_for
 from taxisim.arrays import Int32s
 from taxisim.config.agents import AgentsScenario
-from taxisim.config.units import DAY
 from taxisim.demand.hold import HeldBacklog
 from taxisim.demand.stream import Requests, RequestStream
 from taxisim.model import Tick
@@ -93,7 +93,7 @@ class Simulation:
     def _held_backlog(self) -> HeldBacklog | None:
         if not self.scenario.backlog.hold:
             return None
-        period = self.inputs.demand.period or (DAY if self._timetable.varies else None)
+        period = period_of(self.inputs, self.scenario)
         period_steps = max(1, self.scenario.steps(period)) if period else None
         return HeldBacklog(self.scenario.backlog.size, self._rate, period_steps)
 

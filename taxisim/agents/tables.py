@@ -69,7 +69,10 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
         "mean_travel": None if mean_wait is None or mean_trip is None else mean_wait + mean_trip,
         **{f"wait_p{p}": None if w is None else w * time_step for p, w in percentiles.items()},
         "share_shared": _ratio(ledger.shared, ledger.completed),
-        **{f"share_{doing}": _ratio(tally.taxi_steps[i], on_duty) for i, doing in enumerate(_ON_DUTY)},
+        **{
+            f"share_{doing}": _ratio(tally.taxi_steps[i], on_duty)
+            for i, doing in enumerate(_ON_DUTY)
+        },
         **{
             f"{cost}_{doing}": float(tally.costs[i, k])
             for k, cost in enumerate(run.inputs.network.costs)

@@ -128,7 +128,9 @@ class City:
         ends = [np.asarray(source), np.asarray(target)]
         count = self._inputs.network.node_count
         for nodes in ends:
-            if nodes.size and (nodes.dtype.kind not in "iu" or nodes.min() < 0 or nodes.max() >= count):
+            if nodes.size and (
+                nodes.dtype.kind not in "iu" or nodes.min() < 0 or nodes.max() >= count
+            ):
                 raise ControllerError(f"travel_time takes node numbers from 0 to {count - 1}.")
         sources, targets = np.broadcast_arrays(*(nodes.astype(np.int32) for nodes in ends))
         steps = travel_times(self._world.roads.routes, sources.flatten(), targets.flatten())

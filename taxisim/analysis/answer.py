@@ -1,0 +1,54 @@
+"""What the search says of one point of the boundary."""
+
+from dataclasses import dataclass, field
+
+from taxisim.analysis.ensemble import Estimate
+
+UNKNOWN = Estimate(None, None, None)
+
+FOUND = "found"
+NO_FINITE_N_STAR = "no_finite_n_star"
+NO_N_STAR = "no_n_star"
+NOT_BRACKETED = "not_bracketed"
+HORIZON_TOO_SHORT = "horizon_too_short"
+
+
+@dataclass(frozen=True)
+class Critical:
+    """N*, or why there is no number."""
+
+    status: str
+    n_star: Estimate = UNKNOWN
+    reason: str = ""
+    """A sentence on why there is no number, or on how far the number can be trusted."""
+    stopped_by: str | None = None
+    """"precision" or "budget", for a search."""
+
+
+@dataclass(frozen=True)
+class Target:
+    wait: float
+    fleet: Estimate
+    not_met_by: int | None
+    """The largest fleet that was run, if it misses the target."""
+    smallest_tried: int
+
+
+@dataclass(frozen=True)
+class Answer:
+    critical: Critical
+    method: str
+    horizon: float
+    n_onset: Estimate = UNKNOWN
+    wait_at_n_star: Estimate = UNKNOWN
+    target: Target | None = None
+    bounds: dict[str, float] = field(default_factory=dict)
+    n_jam: int | None = None
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def way_to_target(self) -> str | None:
+        """Beyond N*, more taxis shorten waits only slowly (phase-transition paper, VII)."""
+        if self.target is None or self.wait_at_n_star.value is None:
+            return None
+        return "taxis" if self.target.wait >= self.wait_at_n_star.value else "policy"

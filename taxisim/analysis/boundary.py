@@ -1,0 +1,152 @@
+"""`taxisim.find_nstar`: N* at each swept point but the fleet size."""
+
+import copy
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import joblib
+
+from taxisim.analysis.answer import Answer, Critical
+from taxisim.analysis.effort import Effort
+from taxisim.analysis.ensemble import Estimate
+from taxisim.analysis.finished import read_sweep
+from taxisim.analysis.search import Finding, Wishes, search
+from taxisim.analysis.tables import Labels, result_tables
+from taxisim.config.base import MAX_FLEET, Scenario
+from taxisim.config.experiment import Point, load
+from taxisim.config.units import parse_duration
+from taxisim.errors import InputError
+from taxisim.feedback import log
+from taxisim.model import model_of
+from taxisim.runner.api import ConfigSource
+from taxisim.runner.results import Results, open_results, put_tables
+from taxisim.runner.session import Runner, open_runner
+
+_FIRST_GUESS = 1.5
+"""Taxis for each busy one."""
+
+
+def find_nstar(
+    source: ConfigSource | Results,
+    *,
+    precision: float | str = 0.01,
+    budget: float | str = 180,
+    target_wait: float | str | None = None,
+    max_fleet: int | None = None,
+    onset: bool = True,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    controller: Any = None,
+    overwrite: bool = False,
+) -> Results:
+    """The critical fleet size N*. The answer is the table `nstar`; `fleets` has each size tried.
+
+    `source` is a config, as for `sweep`, or a finished sweep (its folder or its `Results`), from
+    which N* is extrapolated with no new runs. The search at each point ends when the 95% interval
+    is within `precision` (a share, or text such as "1%") or one taxi of N*, or when `budget` (a
+    duration) is spent. It goes up to `max_fleet`, by default 50 times the busy taxis.
+    `target_wait` also asks for the smallest fleet with that mean wait. `onset=False` saves the
+    runs for the onset and the figures. The other arguments are those of `sweep`.
+    """
+    wishes = Wishes(
+        _share(precision),
+        _duration("budget", budget),
+        _fleet_limit(max_fleet),
+        None if target_wait is None else _duration("target_wait", target_wait),
+        onset,
+    )
+    if isinstance(source, str | os.PathLike) and Path(source).is_dir():
+        source = open_results(source)
+    if isinstance(source, Results):
+        return _from_results(source, wishes)
+    options: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "controller": controller}
+    with open_runner(load(source), "find-nstar", out=out, overwrite=overwrite, **options) as runner:
+        findings = list(_along_the_boundary(runner, wishes, jobs or joblib.cpu_count()))
+        for name, table in result_tables(findings).items():
+            runner.put(name, table)
+        return runner.results()
+
+
+def _along_the_boundary(
+    runner: Runner, wishes: Wishes, cores: int
+) -> Iterator[tuple[Labels, Finding]]:
+    """Each search starts from its neighbour's N*, scaled by the busy taxis."""
+    points = list({tuple(point.labels.values()): point for point in runner.points}.values())
+    taxis_for_each_busy_one = _FIRST_GUESS
+    for number, point in enumerate(points, 1):
+        at = "".join(f", {key} = {value}" for key, value in point.labels.items())
+        log.info("Searching for N*%s", f": point {number} of {len(points)}{at}" if at else ".")
+        inputs, scenario = runner.inputs(point.scenario)
+        model: Any = model_of(scenario)
+        if hasattr(model, "critical_fleets"):
+            yield point.labels, _solved(model.critical_fleets(inputs, scenario), scenario)
+            continue
+        steady = model.steady_state(inputs, scenario)
+        model.prepare(inputs, scenario)
+        effort = Effort(runner, Point(scenario, point.labels), wishes.budget, cores)
+        finding = search(effort, scenario, steady, taxis_for_each_busy_one * steady.busy, wishes)
+        if n_star := finding.answer.critical.n_star.value:
+            taxis_for_each_busy_one = n_star / steady.busy
+        yield point.labels, finding
+
+
+def _solved(found: dict[str, Any], scenario: Scenario) -> Finding:
+    """From a model that has no randomness, and works N* out itself."""
+    n_star = Estimate(found["n_star"], found["n_star_low"], found["n_star_high"])
+    critical = Critical(found["status"], n_star, found["message"])
+    return Finding(Answer(critical, "steady state", scenario.horizon, n_jam=found["n_jam"]), [])
+
+
+def _from_results(results: Results, wishes: Wishes) -> Results:
+    """A search's own answer is better than an extrapolation, and is never replaced by one."""
+    stored = results.get("nstar")
+    if stored is not None and "extrapolation" not in stored["method"].to_pylist():
+        if (
+            wishes.target_wait is not None
+            and wishes.target_wait != stored["target_wait"][0].as_py()
+        ):
+            raise InputError(
+                f"{results.folder or 'results'} holds a search without that target. Give "
+                "`find-nstar` the config: it reuses the runs that are there."
+            )
+        return results
+    tables = result_tables(read_sweep(results, wishes.target_wait))
+    if results.folder is not None and os.access(results.folder, os.W_OK):
+        put_tables(results.folder, tables)
+    extended = copy.copy(results)
+    extended.names = list(dict.fromkeys([*results.names, *tables]))
+    extended._tables = results._tables | tables
+    return extended
+
+
+def _share(precision: float | str) -> float:
+    text = str(precision).strip()
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = math.nan
+    if not 0 < share <= 0.25:
+        raise InputError(
+            f"precision should be above 0 and at most 25%, as in 1% or 0.01 (given: {text})."
+        )
+    return share
+
+
+def _duration(name: str, value: float | str) -> float:
+    try:
+        seconds = parse_duration(value)
+    except ValueError as error:
+        raise InputError(f"{name} {error} (given: {value}).") from None
+    if seconds <= 0 or (name != "budget" and math.isinf(seconds)):
+        raise InputError(f"{name} should be a finite duration above 0 (given: {value}).")
+    return seconds
+
+
+def _fleet_limit(max_fleet: int | None) -> int | None:
+    if max_fleet is not None and not (isinstance(max_fleet, int) and 1 <= max_fleet <= MAX_FLEET):
+        raise InputError(f"max_fleet should be from 1 to {MAX_FLEET:,} (given: {max_fleet}).")
+    return max_fleet

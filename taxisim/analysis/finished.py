@@ -1,0 +1,80 @@
+"""`find-nstar RESULTS`: what a finished sweep shows, with no new runs."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from taxisim.analysis.answer import UNKNOWN, Answer
+from taxisim.analysis.extrapolation import extrapolate, wait_between
+from taxisim.analysis.growth import Ensemble
+from taxisim.analysis.onset import onset_of
+from taxisim.analysis.search import Finding
+from taxisim.analysis.tables import Labels
+from taxisim.analysis.target import target_of
+from taxisim.errors import InputError
+from taxisim.runner.results import Results
+
+_SINGLE_PASS = (
+    "These runs replay the trips once, and a saturated one gets through only the earlier of them. "
+    "If the later trips are longer or shorter, N* of the repeated window lies outside this interval."
+)
+
+
+def read_sweep(results: Results, target_wait: float | None) -> list[tuple[Labels, Finding]]:
+    config = results.manifest["config"]
+    if "runs" not in results or "pace" not in results.runs.column_names:
+        raise InputError(
+            f"{results.folder or 'results'}: these runs do not show how a backlog grows. Give "
+            "`find-nstar` the config instead."
+        )
+    findings = []
+    for labels, fleets in points_of(results):
+        if _setting(config, labels, "backlog.size"):
+            raise InputError(
+                f"{results.folder or 'results'}: these runs start with a backlog. Give "
+                "`find-nstar` a sweep that starts empty, or the config."
+            )
+        critical = extrapolate(fleets)
+        n_star, remarks = critical.n_star.value, []
+        is_replay = _setting(config, labels, "demand.kind") == "trips"
+        is_endless = any(_setting(config, labels, f"demand.{key}") for key in ("repeat", "rate"))
+        if n_star is not None and is_replay and not is_endless:
+            remarks.append(_SINGLE_PASS)
+        answer = Answer(
+            critical,
+            "extrapolation",
+            fleets[0].horizon,
+            n_onset=onset_of(fleets),
+            wait_at_n_star=UNKNOWN if n_star is None else wait_between(fleets, math.ceil(n_star)),
+            target=None if target_wait is None else target_of(fleets, target_wait),
+            remarks=tuple(remarks),
+        )
+        findings.append((labels, Finding(answer, fleets)))
+    return findings
+
+
+def points_of(results: Results) -> Iterator[tuple[Labels, list[Ensemble]]]:
+    """Each swept point but the fleet size, with its fleets in ascending order."""
+    series = results.series
+    ids = series["run_id"].to_numpy()
+    starts = np.flatnonzero(np.append(True, ids[1:] != ids[:-1]))
+    ends = np.append(starts[1:], len(ids))
+    of_run = {ids[a]: series.slice(a, b - a) for a, b in zip(starts, ends, strict=True)}
+    points: dict[tuple[Any, ...], dict[int, list[dict[str, Any]]]] = {}
+    for row in results.runs.to_pylist():
+        by_size = points.setdefault(tuple(row[axis] for axis in results.axes), {})
+        by_size.setdefault(row["fleet_size"], []).append(row)
+    for values, by_size in points.items():
+        groups = [by_size[size] for size in sorted(by_size)]
+        fleets = [Ensemble(rows, [of_run[row["run_id"]] for row in rows]) for rows in groups]
+        yield dict(zip(results.axes, values, strict=True)), fleets
+
+
+def _setting(config: Any, labels: Labels, key: str) -> Any:
+    if key in labels:
+        return labels[key]
+    for name in key.split("."):
+        config = config.get(name) if isinstance(config, dict) else None
+    return config

@@ -1,0 +1,74 @@
+"""The fleet size at which probes of one depth just keep up with the demand."""
+
+import math
+from dataclasses import dataclass
+
+from taxisim.analysis.probes import Depth, Prober
+from taxisim.analysis.roots import crossing
+
+_NEAR_ENOUGH = 0.03
+_SPREAD = 0.03
+"""The two sizes lie this far to each side of the root: near enough for a line to fit."""
+_MOST_TRIES = 6
+
+
+@dataclass(frozen=True)
+class Level:
+    depth: Depth
+    root: float
+    noise: float
+    """Half the width of the 95% interval, with room for the curve between the two sizes."""
+    unsettled: float
+    """How much larger the root is by the pace of the oldest request than by all pick-ups."""
+
+
+def locate(prober: Prober, depth: Depth, guess: float, max_fleet: int) -> float | None:
+    """Roughly the root. None if even `max_fleet` falls short."""
+    short, enough = (0, 0.0), None
+    size = min(max(1, round(guess)), max_fleet)
+    while True:
+        backlog = max(depth.backlog, prober.least_backlog(size))
+        capacity = float(prober.probe([size], Depth(backlog, depth.turnovers), 2).served.mean())
+        if capacity >= 1:
+            enough = size, capacity
+        elif size == max_fleet:
+            return None
+        else:
+            short = size, capacity
+        if abs(capacity - 1) < _NEAR_ENOUGH:
+            return size / capacity
+        if enough is None:
+            size = min(max_fleet, math.ceil(size * min(3, 1.05 / max(capacity, 0.1))))
+            continue
+        width = enough[0] - short[0]
+        share = (1 - short[1]) / (enough[1] - short[1])
+        if width <= max(1, 2 * _SPREAD * size):
+            return short[0] + share * width
+        size = short[0] + min(max(round(min(max(share, 0.1), 0.9) * width), 1), width - 1)
+
+
+def measure(
+    prober: Prober, depth: Depth, centre: float, replicates: int, max_fleet: int
+) -> Level | None:
+    """Interpolate between two sizes around `centre`, moving them until they are at the root."""
+    spread = _SPREAD
+    for _ in range(_MOST_TRIES):
+        large = min(max_fleet, math.floor(centre * (1 + spread)) + 1)
+        small = min(large - 1, math.floor(min(centre, large) * (1 - spread)))
+        found = prober.probe([small, large], depth, replicates)
+        root = crossing((small, large), found.served)
+        if math.isinf(root.noise):
+            spread, replicates = min(2 * spread, 0.5), max(replicates, 4)
+            capacity = float(found.served.mean())
+            centre *= min(max(1 / max(capacity, 0.1), 0.5), 2)
+        elif (
+            abs(root.value - (small + large) / 2) > 1.5 * (large - small) or root.value > max_fleet
+        ):
+            centre = min(max(root.value, centre / 2), 2 * centre)
+        else:
+            curve = abs((root.value - small) * (root.value - large)) / max(root.value, 1)
+            unsettled = float((found.served - found.pace).mean()) / root.slope
+            return Level(depth, root.value, root.noise + curve, unsettled)
+        if large == max_fleet and found.served[1].mean() < 1:
+            return None
+    return None

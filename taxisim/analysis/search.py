@@ -1,0 +1,87 @@
+"""`find-nstar CONFIG` for one point: probes for N*, then ordinary runs around it."""
+
+import math
+from dataclasses import dataclass, replace
+
+from taxisim.analysis.answer import NO_N_STAR, Answer, Critical
+from taxisim.analysis.capacity import find_critical
+from taxisim.analysis.effort import Effort, OutOfTime
+from taxisim.analysis.growth import Ensemble
+from taxisim.analysis.onset import onset_of
+from taxisim.analysis.probes import Capacities, Prober
+from taxisim.analysis.survey import Survey
+from taxisim.analysis.target import target_of
+from taxisim.config.base import MAX_FLEET, Backlog, Scenario
+from taxisim.model import SteadyState
+
+MAP_TABLE = "map"
+_SHARE_FOR_PROBES = 0.75
+_MOST_TAXIS_FOR_EACH_BUSY_ONE = 50
+
+
+@dataclass(frozen=True)
+class Wishes:
+    precision: float
+    budget: float
+    max_fleet: int | None
+    target_wait: float | None
+    onset: bool
+
+
+@dataclass(frozen=True)
+class Finding:
+    answer: Answer
+    fleets: list[Ensemble]
+    probed: Capacities | None = None
+    """The last, deepest probes."""
+
+
+def search(
+    effort: Effort, scenario: Scenario, steady: SteadyState, guess: float, wishes: Wishes
+) -> Finding:
+    """`scenario` is settled. N* comes first: the other results get the time that it leaves."""
+    max_fleet = wishes.max_fleet or _usual_max_fleet(steady.busy)
+    prober = Prober(effort, steady)
+    if steady.obstacle:
+        critical = Critical(NO_N_STAR, reason=f"There is no N*: {steady.obstacle}.")
+    else:
+        effort.share = _SHARE_FOR_PROBES
+        critical = find_critical(prober, guess, wishes.precision, max_fleet)
+        effort.share = 1.0
+    n_star = critical.n_star.value
+    anchor = min(max(1, math.ceil(2 * steady.busy if n_star is None else n_star)), max_fleet)
+    remarks = (steady.caveat,) if steady.caveat and not steady.obstacle else ()
+    answer = Answer(critical, "probes", scenario.horizon, bounds=steady.bounds, remarks=remarks)
+    survey = Survey(effort, scenario, max_fleet)
+    try:
+        wait = survey.at(anchor).mean_wait
+        if n_star is not None:
+            answer = replace(answer, wait_at_n_star=wait)
+        if wishes.target_wait is not None:
+            survey.pin_target(wishes.target_wait, wishes.precision)
+        if wishes.onset:
+            survey.around(anchor)
+            if n_star is not None:
+                survey.pin_onset(n_star)
+            _run_for_map(effort, scenario, steady, anchor)
+    except OutOfTime:
+        cut = "The time budget ended before all runs from an empty start were made."
+        answer = replace(answer, remarks=(*remarks, cut))
+    if wishes.onset and not steady.obstacle:
+        answer = replace(answer, n_onset=onset_of(survey.fleets))
+    if wishes.target_wait is not None and survey.fleets:
+        answer = replace(answer, target=target_of(survey.fleets, wishes.target_wait))
+    return Finding(answer, survey.fleets, prober.last)
+
+
+def _usual_max_fleet(busy: float) -> int:
+    """Rounded up to two digits."""
+    most = max(100.0, _MOST_TAXIS_FOR_EACH_BUSY_ONE * busy)
+    unit: int = 10 ** (math.floor(math.log10(most)) - 1)
+    return min(math.ceil(most / unit) * unit, MAX_FLEET)
+
+
+def _run_for_map(effort: Effort, scenario: Scenario, steady: SteadyState, size: int) -> None:
+    if steady.for_map:
+        mapped = scenario.changed({"fleet.size": size, "backlog": Backlog(), **steady.for_map})
+        effort.run([mapped], min(2, scenario.replicates), MAP_TABLE, "Running for the map", 0.0)
