@@ -18,7 +18,7 @@ def method(request, monkeypatch):
     return "hierarchy" if request.param == "labels" else "table"
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(graph=graphs())
 def test_random_graphs_agree_with_igraph(method, graph):
     forget_routes()

@@ -1,5 +1,7 @@
 """Look-ups in hub labels."""
 
+from numpy import uint64
+
 from taxisim.compiled import inlined, kernel
 from taxisim.network.routing.query.structs import COST_BITS, MAX_COST, Routes
 
@@ -19,9 +21,9 @@ def least_cost(routes: Routes, source: int, target: int) -> int:
     outbound, inbound = routes.outbound.entries, routes.inbound.entries
     i, i_end = routes.outbound.start[source], routes.outbound.end[source]
     j, j_end = routes.inbound.start[target], routes.inbound.end[target]
-    least = MAX_COST
+    least: int = MAX_COST
     while i < i_end and j < j_end:
-        there, onward = outbound[i], inbound[j]
+        there, onward = outbound[uint64(i)], inbound[uint64(j)]
         hub, other_hub = there >> COST_BITS, onward >> COST_BITS
         cost = (there & MAX_COST) + (onward & MAX_COST)
         least = min(least, cost | ((hub != other_hub) * MAX_COST))

@@ -12,6 +12,7 @@ from taxisim.network.routing.query.labels import (
     may_enter,
     steps_by_labels,
 )
+from taxisim.network.routing.query.outline import stay_out_of_line
 from taxisim.network.routing.query.structs import Routes
 
 
@@ -43,6 +44,7 @@ def next_edge(routes: Routes, node: int, target: int) -> int:
 
 @kernel
 def _other_travel_time(routes: Routes, source: int, target: int) -> int:
+    stay_out_of_line()
     if routes.labelled:
         return steps_by_labels(routes, source, target)
     steps: int = routes.wide_table[target, source]
@@ -51,6 +53,7 @@ def _other_travel_time(routes: Routes, source: int, target: int) -> int:
 
 @kernel
 def _other_next_edge(routes: Routes, node: int, target: int) -> int:
+    stay_out_of_line()
     if routes.labelled:
         return edge_by_labels(routes, node, target, least_cost(routes, node, target), node)
     first: int = routes.first_edge[node]
