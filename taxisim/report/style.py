@@ -1,0 +1,81 @@
+"""What all figures share. Nothing here touches pyplot or matplotlib's global settings."""
+
+import math
+import re
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+"""Okabe and Ito's palette for colour-blind readers, without its yellow."""
+BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK = COLOURS
+GREY = "#666666"
+MARKERS = "os^Dv<>"
+
+MOST_PANELS = 6
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    """The stem of its files. It never holds text from a user's file."""
+    title: str
+    caption: str
+    figure: Figure
+
+
+def new_figure(
+    panels: int = 1, *, columns: int = 3, size: tuple[float, float] | None = None
+) -> tuple[Figure, list[Axes]]:
+    """A figure and its panels, row by row. `size` is one panel's, in inches."""
+    columns = min(columns, panels, 2 if panels == 4 else columns)
+    rows = math.ceil(panels / columns)
+    width, height = size or {1: (7.0, 4.2), 2: (5.0, 3.7)}.get(columns, (3.7, 3.3))
+    figure = Figure(figsize=(columns * width, rows * height), layout="constrained")
+    made = [figure.add_subplot(rows, columns, place + 1) for place in range(panels)]
+    for axes in made:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#e6e6e6", linewidth=0.6)
+        axes.set_axisbelow(True)
+        axes.tick_params(labelsize=9)
+    return figure, made
+
+
+def literal(text: object, width: int = 44, lines: int = 3) -> str:
+    """A user's text for matplotlib: wrapped, cut short in the middle, and never mathtext."""
+    plain, most = _UNPRINTABLE.sub(" ", str(text)), width * lines - 8
+    if len(plain) > most:
+        plain = f"{plain[: most // 2]}…{plain[-most // 2 :]}"
+    wrapped = textwrap.fill(plain, width).replace("$", r"\$")
+    return f" {wrapped}" if wrapped.startswith("_") else wrapped  # Legends skip such labels.
+
+
+def ordered_colours(count: int) -> list[Any]:
+    """From light to dark, for lines that have an order."""
+    return list(colormaps["viridis"](np.linspace(0.85, 0, count))) if count > 1 else [BLUE]
+
+
+def plain_numbers() -> FuncFormatter:
+    """Ticks such as 0.05 and 20,000, with no offset or power of ten to overlook."""
+    return FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "\N{MINUS SIGN}"))
+
+
+def shared_legend(figure: Figure) -> None:
+    """One legend under all panels, with each label once."""
+    found: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        found |= dict(zip(labels, handles, strict=True))
+    if found:
+        longest = max(len(line) for label in found for line in label.splitlines())
+        fit = max(1, int(figure.get_figwidth() / (0.6 + 0.068 * longest)))
+        columns = math.ceil(len(found) / math.ceil(len(found) / fit))
+        place: Any = "outside lower center"
+        figure.legend(found.values(), found, loc=place, ncols=columns, frameon=False, fontsize=9)
