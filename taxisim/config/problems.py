@@ -46,7 +46,7 @@ def first_problem(error: ValidationError, model: type[BaseModel], data: Any) -> 
         return place, f"{'.'.join(place)} {cause}."
     if found["type"] in ("union_tag_invalid", "union_tag_not_found"):
         kinds = ", ".join(filter(None, map(_kind, _sections_at(model, place))))
-        given = f', not "{context["tag"]}"' if "tag" in context else ""
+        given = f', not "{context["tag"]}"' if context.get("tag", "None") != "None" else ""
         return (*place, "kind"), f"{key}.kind should be one of {kinds}{given}."
     if found["type"] in ("model_type", "model_attributes_type", "dict_type"):
         return place, f"{key} should be a mapping of keys to values, not {_shown(found['input'])}."

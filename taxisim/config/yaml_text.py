@@ -19,6 +19,7 @@ Place = tuple[str, ...]
 
 _WHOLE = re.compile(r"[-+]?(0|[1-9](_?\d){0,100})")
 _DECIMAL = re.compile(r"[-+]?((\d+\.\d*|\.\d+)([eE][-+]?\d+)?|\d+[eE][-+]?\d+)")
+_ODD_SPACE = re.compile("[^#'\"]*[\u00a0\u202f]")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _PLAIN, _MERGE = "plain", "<<"
 _KNOWN_TAGS = {_PLAIN, *(f"tag:yaml.org,2002:{name}" for name in ("str", "seq", "map"))}
@@ -57,7 +58,7 @@ def parse_yaml(text: str, name: str) -> Document:
         if root is not None:
             document.value = _Builder(document.lines).build(root, ())
     except yaml.MarkedYAMLError as error:
-        raise InputError(_explain(error, name)) from None
+        raise InputError(_explain_odd_space(text, name) or _explain(error, name)) from None
     except yaml.YAMLError:
         raise InputError(f"{name}: this is not YAML text: it has control characters.") from None
     return document
@@ -73,6 +74,13 @@ def _explain(error: yaml.MarkedYAMLError, name: str) -> str:
     elif error.context and error.context_mark:
         problem += f" ({error.context} from line {error.context_mark.line + 1})"
     return f"{name}, line {mark.line + 1 if mark else 1}: {problem}."
+
+
+def _explain_odd_space(text: str, name: str) -> str | None:
+    for number, line in enumerate(text.splitlines(), 1):
+        if _ODD_SPACE.match(line):
+            return f"{name}, line {number}: this line has a no-break space. Type a plain one."
+    return None
 
 
 def _problem(mark: Any, problem: str) -> yaml.MarkedYAMLError:

@@ -14,7 +14,7 @@ import pyarrow as pa
 from taxisim.config.axes import FLEET_SIZE
 from taxisim.config.base import Scenario
 from taxisim.config.experiment import Config, Point
-from taxisim.errors import InputError, RunError, SettingError
+from taxisim.errors import InputError, SettingError
 from taxisim.feedback import log, progress
 from taxisim.model import Inputs, Outcome
 from taxisim.runner.cases import Announcer, Case, Cases, by_network
@@ -92,7 +92,7 @@ class Runner:
         store.note_finished(self._command)
         store.flush()
         rows = None if only is None else [record.row for record in only]
-        return Results(store.folder, store.contents, rows)
+        return Results(store.folder, store.snapshot(), rows)
 
     def close(self, error: BaseException | None) -> None:
         """After Ctrl-C, tables that would take long to write are left to the next command."""
@@ -103,7 +103,7 @@ class Runner:
             store.note_finished(self._command)
             store.flush()
         elif isinstance(error, Exception) or store.flushes_in_a_moment:
-            with suppress(RunError, InputError):  # The journal stays, and `error` says more.
+            with suppress(Exception):  # The journal stays, and `error` says more.
                 store.flush()
         if isinstance(error, InputError):
             self._claim.withdraw(store)

@@ -4,6 +4,7 @@ The manifest names a table before its file is written. A run goes into the journ
 `flush` folds the journal into the tables and only then removes it, and can safely be repeated.
 """
 
+import copy
 import io
 import threading
 from collections.abc import Callable, Iterable
@@ -110,6 +111,12 @@ class Store:
             contents.journal.close()  # Windows removes no file that is open.
             (self.folder / journal.NAME).unlink(missing_ok=True)
             self.contents, self._is_writing = open_contents(self.folder, self.manifest), False
+
+    def snapshot(self) -> Contents:
+        """The folder as it stands, whatever is stored in it later."""
+        if not self.is_in_folder:
+            return self.contents
+        return open_contents(self.folder, copy.deepcopy(self.manifest))
 
     def _parts(self, name: str) -> tuple[pa.Schema, Iterable[pa.Table]]:
         if self.contents.kind(name) == DETAIL:

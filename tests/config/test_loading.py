@@ -77,6 +77,7 @@ def test_an_alias_is_a_copy():
         ("fleet.size: 5", 3, "Nest it"),
         ("fleet: 5", 3, "fleet should be a mapping"),
         ("fleet:\n\tsize: 5", 4, "no tabs"),
+        ("fleet:\n  size:\u00a05\n  seats: 4", 4, "no-break space"),
         ("fleet: {size: 5", 3, "expected"),
         ("fleet: {size: 0}", 3, "fleet.size should be greater than or equal to 1"),
         ("fleet: {size: 2.5}", 3, "fleet.size should be a valid integer"),
