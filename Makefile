@@ -1,0 +1,48 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# A folder with the public data sets, for the experiments that need them (docs/reproduction.md).
+DATA ?=
+WITH_DATA := $(if $(DATA),--data "$(DATA)")
+
+.PHONY: demo test lint verify bench reproduce docs wheel-check
+
+demo: $(VENV)/installed
+	$(BIN)/taxisim find-nstar configs/demo.yaml --out results/demo --overwrite
+	$(BIN)/taxisim report results/demo
+
+test: $(VENV)/installed-dev
+	$(BIN)/python -m tests.warm_up
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+verify: $(VENV)/installed-dev
+	$(BIN)/pytest -q -m verify -rP
+
+bench: $(VENV)/installed-dev
+	$(BIN)/python -m experiments.benchmarks $(WITH_DATA)
+
+reproduce: $(VENV)/installed-dev
+	$(BIN)/python -m experiments.reproduce $(WITH_DATA)
+
+docs: $(VENV)/installed
+	$(BIN)/python -m tools.config_reference
+
+wheel-check: $(VENV)/installed-dev
+	$(BIN)/python -m tools.wheel_check
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "taxisim needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/installed
