@@ -17,7 +17,7 @@ def number(value: Any, decimals: int | None = None) -> str:
 def mean_with_interval(row: dict[str, Any], name: str) -> tuple[str, str]:
     """From a row of `summarise`. Digits go as far as the interval's width gives them meaning."""
     mean, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
-    if low is None or not 0 < high - low < math.inf:
+    if low is None or math.isclose(low, high) or not math.isfinite(high - low):
         return number(mean), ""
     decimals = min(_decimals(high - low, 2), _decimals(mean or 1, 6))
     return number(mean, decimals), f"{number(low, decimals)} to {number(high, decimals)}"

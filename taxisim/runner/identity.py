@@ -16,8 +16,6 @@ Settings = dict[str, Any]
 
 CONTENTS = "sha256"
 
-_SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
-
 
 class FileHashes(dict[Path, str]):
     """The hash of each input file or folder, worked out when it is first looked up."""
@@ -31,15 +29,11 @@ class FileHashes(dict[Path, str]):
 
 
 def hash_contents(path: Path) -> str:
-    """SHA-256 of a file, or of the names and contents of the files that make up the input."""
-    if path.is_dir():
-        parts = {file.name: file for file in path.iterdir() if not file.name.startswith(".")}
-    elif path.suffix.lower() == ".shp":
-        beside = (file for file in path.parent.iterdir() if file.stem == path.stem)
-        parts = {file.suffix: file for file in beside if file.suffix.lower() in _SHAPEFILE_PARTS}
-    else:
+    """SHA-256 of a file, or of the names and contents of the files in a folder."""
+    if not path.is_dir():
         return _hash_file(path)
-    return hash_values({name: _hash_file(file) for name, file in parts.items() if file.is_file()})
+    files = (file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
+    return hash_values({file.name: _hash_file(file) for file in files})
 
 
 def _hash_file(path: Path) -> str:

@@ -10,7 +10,7 @@ from taxisim import InputError
 from taxisim.config.experiment import Point
 from taxisim.errors import SettingError
 from taxisim.runner import Job, open_runner
-from taxisim.runner.identity import hash_contents
+from taxisim.runner.identity import FileHashes, settings_of
 from tests.runner import toy
 from tests.runner.helpers import assert_same_tables, config, file_bytes, simulated, tables
 
@@ -143,14 +143,16 @@ def test_a_moved_file_and_another_spelling_are_the_same_run():
     assert not simulated()
 
 
-@pytest.mark.parametrize(("named", "edited"), [("in", "in/link.csv"), ("in/z.shp", "in/z.dbf")])
-def test_an_input_of_several_files_is_hashed_whole(named, edited):
+@pytest.mark.parametrize("named", ["in", "in/link.csv"])
+def test_a_file_that_is_found_beside_an_input_counts_too(named):
     Path("in").mkdir()
-    for name in ("link.csv", "z.shp", "z.dbf"):
-        Path("in", name).write_text("1")
-    before = hash_contents(Path(named))
-    Path(edited).write_text("2")
-    assert hash_contents(Path(named)) != before
+    Path("in/link.csv").write_text("link_id,from_node_id,to_node_id,length\n1,1,2,1\n2,2,1,1\n")
+    source = {"network": {"kind": "file", "path": named}, "demand": {"kind": "uniform", "rate": 1}}
+    seen = []
+    for x in (1, 2):
+        Path("in/node.csv").write_text(f"node_id,x_coord,y_coord\n1,0,0\n2,{x},0\n")
+        seen.append(settings_of(taxisim.load(source).scenario, FileHashes()))
+    assert seen[0] != seen[1]
 
 
 def test_overwrite_removes_our_tables_and_nothing_else():
