@@ -6,7 +6,7 @@ import numpy as np
 
 from taxisim.config.stations import StationsScenario
 from taxisim.errors import InputError
-from taxisim.model import Outcome, Tick
+from taxisim.model import Outcome, SteadyState, Tick
 from taxisim.notes import Notes
 from taxisim.stations.extended import extended_size
 from taxisim.stations.inputs import Inputs, load
@@ -22,6 +22,7 @@ __all__ = [
     "prepare",
     "settle",
     "simulate",
+    "steady_state",
     "typical_fleet",
     "unit",
 ]
@@ -89,6 +90,18 @@ def simulate(
 def typical_fleet(inputs: Inputs, scenario: StationsScenario) -> float:
     """The busy taxis: a first guess at N*."""
     return inputs.stations.busy
+
+
+def steady_state(inputs: Inputs, scenario: StationsScenario) -> SteadyState:
+    plain = dict.fromkeys(("output.requests", "output.stations", "output.policy"), False)
+    varies = inputs.demand is not None and inputs.demand.period is not None
+    return SteadyState(
+        scenario.changed(plain),
+        rate=inputs.stations.rate,
+        busy=typical_fleet(inputs, scenario),
+        bounds=bounds(inputs, scenario),
+        caveat="N* is for the demand's mean rate, without its peaks." if varies else None,
+    )
 
 
 def bounds(inputs: Inputs, scenario: StationsScenario) -> dict[str, float]:
