@@ -19,7 +19,8 @@ def mean_with_interval(row: dict[str, Any], name: str) -> tuple[str, str]:
     mean, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
     if low is None or math.isclose(low, high) or not math.isfinite(high - low):
         return number(mean), ""
-    decimals = min(_decimals(high - low, 2), _decimals(mean or 1, 6))
+    fewest, most = (_decimals(mean or 1, digits) for digits in (3, 6))
+    decimals = min(max(_decimals(high - low, 2), fewest), most)
     return number(mean, decimals), f"{number(low, decimals)} to {number(high, decimals)}"
 
 
