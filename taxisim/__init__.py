@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from taxisim.errors import InputError as InputError
     from taxisim.errors import RunError as RunError
     from taxisim.notes import Notes as Notes
+    from taxisim.report.page import write_report as write_report
     from taxisim.runner.api import check as check
     from taxisim.runner.api import run as run
     from taxisim.runner.api import sweep as sweep
@@ -48,6 +49,7 @@ _MODULES = {
     "run": "runner.api",
     "summarise": "analysis.ensemble",
     "sweep": "runner.api",
+    "write_report": "report.page",
 }
 
 

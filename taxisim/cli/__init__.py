@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import taxisim
-from taxisim.cli import check, find_nstar, init, meeting, run, sweep, theory
+from taxisim.cli import check, find_nstar, init, meeting, report, run, sweep, theory
 from taxisim.cli.failures import exit_status
 from taxisim.cli.interrupts import stopping_promptly
 from taxisim.cli.terminal import logging_to_stderr, say
@@ -23,6 +23,7 @@ app.command("check")(check.check)
 app.command("run")(run.run)
 app.command("sweep")(sweep.sweep)
 app.command("find-nstar")(find_nstar.find_nstar)
+app.command("report")(report.report)
 app.command("fit-meeting")(meeting.fit_meeting)
 app.add_typer(theory.app, name="theory")
 

@@ -17,6 +17,14 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK = COLOURS
 GREY = "#666666"
 MARKERS = "os^Dv<>"
+ACTIVITIES = {
+    "occupied": ("occupied", BLUE, "o"),
+    "fetching": ("fetching a rider", RED, "^"),
+    "dispatched": ("dispatched", RED, "^"),
+    "vacant": ("vacant", GREEN, "s"),
+    "off_duty": ("off duty", GREY, "D"),
+}
+"""The label, colour and marker of each thing that a taxi can be doing."""
 
 MOST_PANELS = 6
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -67,7 +75,7 @@ def plain_numbers() -> FuncFormatter:
     return FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "\N{MINUS SIGN}"))
 
 
-def shared_legend(figure: Figure) -> None:
+def shared_legend(figure: Figure, **style: Any) -> None:
     """One legend under all panels, with each label once."""
     found: dict[str, Any] = {}
     for axes in figure.axes:
@@ -77,5 +85,5 @@ def shared_legend(figure: Figure) -> None:
         longest = max(len(line) for label in found for line in label.splitlines())
         fit = max(1, int(figure.get_figwidth() / (0.6 + 0.068 * longest)))
         columns = math.ceil(len(found) / math.ceil(len(found) / fit))
-        place: Any = "outside lower center"
-        figure.legend(found.values(), found, loc=place, ncols=columns, frameon=False, fontsize=9)
+        style |= {"loc": "outside lower center", "frameon": False, "fontsize": 9}
+        figure.legend(list(found.values()), list(found), ncols=columns, **style)

@@ -1,0 +1,105 @@
+"""What the page says first: the answer, and the reasons to doubt it."""
+
+from dataclasses import dataclass
+
+from taxisim.report.study import GROWING, METASTABLE, OVERSATURATED, Fleet, Point, Study, spread
+from taxisim.report.words import counted, estimate, left_out, seconds, with_interval
+from taxisim.runner.store import outdated
+
+_MOST_POINTS = 50
+CAVEATS = {
+    OVERSATURATED: "the backlog runs away, so the mean wait grows with the horizon",
+    METASTABLE: "the fleet is too small in the long run, though these runs do not show it",
+    GROWING: "the mean wait had not settled by the end of these runs",
+}
+
+
+@dataclass(frozen=True)
+class Statement:
+    point: str
+    lines: list[str]
+
+
+def statements(study: Study) -> list[Statement]:
+    """One for each of a few points that have an N*, or a reason for none."""
+    answered = [point for point in study.points if point.answer]
+    return [
+        Statement(point.name, (point.answer["message"] or "").splitlines())
+        for point in spread(answered, _MOST_POINTS)
+    ]
+
+
+def opening(study: Study) -> list[str]:
+    """The lines before the statements, or in their place."""
+    fleets = [fleet for point in study.points for fleet in point.fleets]
+    answered = [point for point in study.points if point.answer]
+    if len(answered) > 1:
+        return [_range_of_n_star(answered)]
+    if answered:
+        return []
+    lines = _one_wait(fleets[0]) if len(fleets) == 1 else _range_of_waits(fleets)
+    return [*lines, *study.remarks, "`taxisim find-nstar CONFIG` finds the critical fleet size N*."]
+
+
+def _range_of_n_star(points: list[Point]) -> str:
+    found = sorted((p for p in points if p.n_star is not None), key=lambda p: p.n_star or 0)
+    cut = left_out(_MOST_POINTS, len(points), "points' statements")
+    if not found:
+        return f"None of the {len(points):,} swept points has an N*. Each says why below.{cut}"
+    least, most = (
+        f"{with_interval(estimate(point.answer, 'n_star'))} taxis at {point.name}"
+        for point in (found[0], found[-1])
+    )
+    said = f"N* goes from {least} to {most}." if len(found) > 1 else f"N* = {least}."
+    if len(found) < len(points):
+        said += f" There is none for {len(points) - len(found):,} of the {len(points):,} points."
+    return said + cut
+
+
+def _one_wait(fleet: Fleet) -> list[str]:
+    runs, wait = fleet.runs, estimate(fleet.means, "mean_wait")
+    over = f"{counted(len(runs.rows), 'run')} of {seconds(runs.horizon)}"
+    over += f" with {counted(runs.size, 'taxi')}"
+    if wait.value is None:
+        return [f"There was no request to wait for a taxi in {over}."]
+    value, _, interval = with_interval(wait).partition(" (")
+    lines = [
+        f"Mean wait: {value} s{f' (95% interval {interval}' if interval else ''}, over {over}."
+    ]
+    if fleet.caveat == OVERSATURATED:
+        lines.append(f"This fleet is oversaturated: {CAVEATS[OVERSATURATED]}.")
+    elif fleet.caveat:
+        lines.append(f"That depends on the horizon: {CAVEATS[fleet.caveat]}.")
+    return lines
+
+
+def _range_of_waits(fleets: list[Fleet]) -> list[str]:
+    waits = [estimate(fleet.means, "mean_wait") for fleet in fleets]
+    known = sorted((wait for wait in waits if wait.value is not None), key=lambda w: w.value or 0)
+    if not known:
+        return ["No finished run has a wait to show."]
+    ends = f"from {with_interval(known[0])} to {with_interval(known[-1])} s"
+    lines = [f"Over {len(fleets):,} scenarios, the mean wait goes {ends}."]
+    if doubtful := sum(fleet.caveat is not None for fleet in fleets):
+        lines.append(f"In {doubtful:,} of them it depends on the horizon: the tables say which.")
+    return lines
+
+
+def alerts(study: Study) -> list[str]:
+    """What makes the results incomplete or doubtful."""
+    manifest = study.results.manifest
+    found = [
+        f"`{command}` has not finished here, so runs are missing. The same command resumes it."
+        for command in manifest["unfinished"]
+    ]
+    if manifest.get("failures"):
+        found.append("Some runs failed and are missing here. manifest.json says why.")
+    found += [
+        f"Outdated: {outdated(name)}"
+        for name in study.results.names
+        if manifest["tables"][name].get("outdated")
+    ]
+    fleets = [fleet for point in study.points for fleet in point.fleets]
+    if study.setting("model") != "macro" and any(len(f.runs.rows) == 1 for f in fleets):
+        found.append("Means of a single run have no interval. Set replicates to 2 or more.")
+    return [*found, *manifest.get("notes", {}).get("warnings", ()), *manifest.get("warnings", ())]

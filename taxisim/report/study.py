@@ -1,0 +1,157 @@
+"""A result folder, arranged by swept point for the figures and tables."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from taxisim.analysis.ensemble import summarise
+from taxisim.analysis.finished import points_of, read_sweep
+from taxisim.analysis.growth import Ensemble
+from taxisim.analysis.tables import result_tables
+from taxisim.errors import InputError
+from taxisim.report.words import Row, settings_text
+from taxisim.runner.columns import as_text
+from taxisim.runner.results import Results
+
+Item = TypeVar("Item")
+Key = tuple[str | None, ...]
+
+OVERSATURATED, METASTABLE, GROWING = "oversaturated", "below N*", "still growing"
+_GROWING_EXPONENT = 0.35
+"""Between the 0 of a settled fleet and the 1/2 of a critical one."""
+
+
+@dataclass
+class Fleet:
+    """The runs of one fleet size at one point."""
+
+    runs: Ensemble
+    means: Row
+    """Its row of `summarise`."""
+    caveat: str | None
+    """Why its mean wait depends on the horizon, if it does."""
+
+
+@dataclass
+class Point:
+    """One value of each swept key but the fleet size."""
+
+    labels: Row
+    name: str
+    """Empty if nothing but the fleet size varies."""
+    answer: Row = field(default_factory=dict)
+    """Its row of `nstar`."""
+    tried: list[Row] = field(default_factory=list)
+    """Its rows of `fleets`."""
+    fleets: list[Fleet] = field(default_factory=list)
+    """Smallest first."""
+
+    @property
+    def n_star(self) -> float | None:
+        return self.answer.get("n_star")
+
+    def fleet_at_n_star(self) -> Fleet | None:
+        """The smallest fleet that was run and is no smaller than N*."""
+        large = (f for f in self.fleets if self.n_star is not None and f.runs.size >= self.n_star)
+        return next(large, None)
+
+
+class Study:
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.remarks: list[str] = []
+        """Why there is no N*, where the answer itself cannot say."""
+        self.summary = summarise(results.runs, results.axes) if "runs" in results else None
+        means = [] if self.summary is None else self.summary.to_pylist()
+        answers, tried = self._answers(means)
+        rows = [*answers, *means]
+        self.axes = [axis for axis in results.axes if len(grouped(rows, [axis])) > 1]
+        """The swept keys that take more than one value here."""
+        self._points = {
+            key: Point(labels, settings_text(labels, self.axes))
+            for key, (first, *_) in grouped(rows, results.axes).items()
+            for labels in [{axis: first.get(axis) for axis in results.axes}]
+        }
+        self.points = list(self._points.values())
+        for row in answers:
+            self.point_of(row).answer = row
+        for row in tried:
+            self.point_of(row).tried.append(row)
+        if means and "series" in results:
+            self._add_fleets(means)
+
+    def point_of(self, row: Row) -> Point:
+        """The point of a row of any table that has the swept keys."""
+        key = key_of(row, self.results.axes)
+        labels = {axis: row.get(axis) for axis in self.results.axes}
+        return self._points.get(key) or Point(labels, settings_text(labels, self.axes))
+
+    def setting(self, key: str, point: Point | None = None) -> Any:
+        """A config key's value, or None."""
+        if point is not None and key in point.labels:
+            return point.labels[key]
+        value: Any = self.results.manifest.get("config")
+        for name in key.split("."):
+            value = value.get(name) if isinstance(value, dict) else None
+        return value
+
+    @functools.cached_property
+    def simulated(self) -> list[Point]:
+        return [point for point in self.points if point.fleets]
+
+    def _answers(self, means: list[Row]) -> tuple[list[Row], list[Row]]:
+        """`nstar` and `fleets`: the stored ones, or else what a sweep over fleet sizes shows."""
+        results = self.results
+        if "nstar" in results:
+            fleets = results.get("fleets")
+            return results.nstar.to_pylist(), [] if fleets is None else fleets.to_pylist()
+        if len(grouped(means, results.axes)) == len(means):
+            return [], []
+        try:
+            tables = result_tables(read_sweep(results, None))
+        except InputError:
+            self.remarks.append("N* cannot be read off these runs.")
+            return [], []
+        return tables["nstar"].to_pylist(), tables["fleets"].to_pylist()
+
+    def _add_fleets(self, means: list[Row]) -> None:
+        keys = [*self.results.axes, "fleet_size"]
+        by_scenario = {key_of(row, keys): row for row in means}
+        for labels, ensembles in points_of(self.results):
+            point = self.point_of(labels)
+            point.fleets = [
+                Fleet(runs, by_scenario[key_of(runs.rows[0], keys)], _caveat(runs, point.n_star))
+                for runs in ensembles
+            ]
+
+
+def _caveat(runs: Ensemble, n_star: float | None) -> str | None:
+    """The macro model books no taxis, so only its growth is known."""
+    ran_away = runs.ran_away.mean() if runs.can_tell and "mean_trip" in runs.rows[0] else 0.0
+    is_growing = ran_away > 0 or (runs.exponent or 0) > _GROWING_EXPONENT
+    if n_star is not None and runs.size < n_star:
+        return OVERSATURATED if is_growing else METASTABLE
+    if n_star is None and ran_away > 0.5:
+        return OVERSATURATED
+    return GROWING if is_growing else None
+
+
+def key_of(row: Row, keys: Sequence[str]) -> Key:
+    """Equal for equal values, even if one table holds them as numbers and another as text."""
+    return tuple(as_text(row.get(key)) for key in keys)
+
+
+def grouped(rows: Iterable[Row], keys: Sequence[str]) -> dict[Key, list[Row]]:
+    groups: dict[Key, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(key_of(row, keys), []).append(row)
+    return groups
+
+
+def spread(items: Sequence[Item], most: int) -> list[Item]:
+    """At most so many, evenly spaced, with the first and the last."""
+    places = np.linspace(0, len(items) - 1, min(most, len(items)))
+    return [items[round(place)] for place in places]

@@ -1,0 +1,95 @@
+"""Result columns and swept values, as text for people."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from taxisim.analysis.ensemble import Estimate
+from taxisim.analysis.sentences import rounded
+
+Row = dict[str, Any]
+
+_UNITS_OF_KEYS = {
+    name: unit
+    for unit, names in {
+        "s": "alighting_time boarding_time booking_range horizon interval limit look_ahead "
+        "max_detour max_gap max_trip min_trip model_step patience spread step time_step warmup "
+        "window",
+        "requests/s": "rate",
+        "m": "max_snap max_spacing spacing",
+    }.items()
+    for name in names.split()
+}
+FLEET_TITLE = "Fleet size N (taxis)"
+BOUNDS = {
+    "bound_busy": "busy with riders",
+    "bound_floor": "floor for any policy",
+    "bound_booking": "booking needs at most",
+    "bound_hailing": "hailing needs",
+}
+
+
+def estimate(row: Row, name: str) -> Estimate:
+    """A column with its interval. What is absent or not finite is None."""
+    parts = (row.get(name + ending) for ending in ("", "_low", "_high"))
+    return Estimate(*(x if x is not None and math.isfinite(x) else None for x in parts))
+
+
+def with_interval(found: Estimate) -> str:
+    """As in "63.2 (62.8 to 63.7)". Quantities that can be negative get four decimals."""
+    value, low, high = found
+    if value is not None and value < 0:
+        return signed(found)
+    text, interval = rounded(found, 1 if not value or value >= 2 else 3)
+    return f"{text} ({interval})" if interval and low != high else text
+
+
+def signed(found: Estimate) -> str:
+    value, low, high = ("-" if x is None else f"{round(x, 4) + 0:.4f}" for x in found)
+    return value if found.low is None else f"{value} ({low} to {high})"
+
+
+def value_text(value: Any) -> str:
+    """A swept value."""
+    if value is None or isinstance(value, bool):
+        return "not set" if value is None else str(value).lower()
+    if isinstance(value, float):
+        return f"{value:,.10g}"
+    return f"{value:,}" if isinstance(value, int) and abs(value) < 1e15 else str(value)
+
+
+def unit_of_key(key: str) -> str | None:
+    return _UNITS_OF_KEYS.get(key.rpartition(".")[2])
+
+
+def titled(name: str, unit: str | None) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def key_title(key: str) -> str:
+    return FLEET_TITLE if key == "fleet_size" else titled(key, unit_of_key(key))
+
+
+def setting_text(key: str, value: Any) -> str:
+    if key == "fleet_size":
+        return counted(value, "taxi")
+    unit = unit_of_key(key) if isinstance(value, int | float) and math.isfinite(value) else None
+    return f"{key} = {value_text(value)}{f' {unit}' if unit else ''}"
+
+
+def settings_text(row: Mapping[str, Any], keys: Sequence[str]) -> str:
+    """As in "sharing.p_s = 0.5, 60 taxis"."""
+    return ", ".join(setting_text(key, row.get(key)) for key in keys)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def seconds(time: float) -> str:
+    return f"{value_text(time)} s"
+
+
+def left_out(shown: int, total: int, things: str) -> str:
+    """The sentence that owns up to a cap, with a space before it. Empty if all are shown."""
+    return f" Shown: {shown:,} of the {total:,} {things}." if shown < total else ""
