@@ -22,5 +22,6 @@ fleet: {size: 2000}
 control:
   noise: {demand: 0.05, state: 0.02}
 horizon: 1 h
+replicates: 3
 sweep:
   control.strategy: [none, mpc, mpc_without_speed, mpc_for_passengers, myopic]

@@ -23,7 +23,6 @@ from taxisim.macro.objective import weights_of
 _ONE_AT_A_TIME = threading.Lock()
 """CasADi's expressions share nodes without a lock of their own, and so does IPOPT's MUMPS."""
 
-_MOST_UNKNOWNS_FOR_HESSIAN = 16
 _PENALTY = 1e-4
 """On the squared unknowns. It picks the lowest of rates that have the same effect."""
 _IPOPT = {
@@ -38,6 +37,7 @@ _IPOPT = {
     "mu_init": 1e-2,
     "bound_push": 1e-3,
     "bound_relax_factor": 0.0,
+    "hessian_approximation": "limited-memory",
     "limited_memory_max_history": 30,
 }
 
@@ -147,24 +147,18 @@ class Optimiser:
         rates, outlook = casadi.vec(plan), casadi.vertcat(state, casadi.vec(ahead))
         self._cost = casadi.Function("cost", [rates, outlook], [cost])
 
-        exact = rates.numel() <= _MOST_UNKNOWNS_FOR_HESSIAN
         self._watcher = _Watcher(rates.numel(), pulse)
         self._unit = _units(city, control)
         scaled = casadi.MX.sym("scaled", rates.numel())
         penalised = self._cost(scaled * self._unit, outlook) + _PENALTY * casadi.sumsqr(scaled)
         problem = {"x": scaled, "p": outlook, "f": penalised}
-        ipopt = _IPOPT | {
-            "max_iter": control.max_iterations,
-            "hessian_approximation": "exact" if exact else "limited-memory",
-        }
         options = {
-            "ipopt": ipopt,
+            "ipopt": _IPOPT | {"max_iter": control.max_iterations},
             "print_time": False,
             "show_eval_warnings": False,
             "calc_lam_p": False,
             "no_nlp_grad": True,
             "iteration_callback": self._watcher,
-            "iteration_callback_ignore_errors": False,
         }
         self._solver = casadi.nlpsol("dispatch", "ipopt", problem, options)
 

@@ -32,6 +32,13 @@ class Physics:
         return np.asarray(self.speed_terms[0])
 
     @property
+    def critical(self) -> Floats:
+        """The accumulation with the most production. Beyond it a region is congested."""
+        accumulations = np.linspace(0, self.jam, 10_001)
+        best = (accumulations * self.speed(accumulations)).argmax(axis=0)
+        return np.asarray(accumulations[best, np.arange(len(best))])
+
+    @property
     def longest_step(self) -> float:
         """The longest integration step: half of the quickest trip through a region."""
         fastest = self.speed(np.linspace(0, self.jam, 201)).max(axis=0)

@@ -100,6 +100,9 @@ class Prober:
                 if len(states) > 4 and (verdict := self._judge(states)) != Verdict.UNDECIDED:
                     break
         self.failed_solves += dispatcher.failed_solves
+        congested = self._dynamics.accumulation(states[-1].vehicles) > city.physics.critical
+        if verdict == Verdict.GROWS and not start.waiting.any() and not congested.any():
+            return Verdict.UNDECIDED  # It may only be on its way to a long queue.
         return verdict
 
     def _judge(self, states: list[State]) -> Verdict:

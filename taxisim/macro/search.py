@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from taxisim.config.macro import MacroScenario
-from taxisim.feedback import log
 from taxisim.macro.city import City
 from taxisim.macro.physics import HOUR
 from taxisim.macro.probe import Prober, Verdict
@@ -60,7 +59,8 @@ def search(city: City, scenario: MacroScenario) -> Answer:
     else:
         answer = _by_runs(prober, steady, scenario, setting)
     if prober.failed_solves:
-        log.warning("%d MPC solves failed in the search, and fell back.", prober.failed_solves)
+        failed = f" In these runs {prober.failed_solves:,} MPC solves failed and fell back."
+        return answer._replace(message=answer.message + failed)
     return answer
 
 

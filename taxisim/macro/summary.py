@@ -1,7 +1,5 @@
 """What `check` and `run` say about a city before it runs."""
 
-import numpy as np
-
 from taxisim.config.macro import MacroScenario, Meeting
 from taxisim.macro.city import City
 from taxisim.notes import Notes
@@ -42,11 +40,9 @@ def formula(meeting: Meeting) -> str:
 
 def _regions(city: City) -> list[str]:
     physics = city.physics
-    accumulations = np.linspace(0, physics.jam, 10_001)
-    best = (accumulations * physics.speed(accumulations)).argmax(axis=0)
     return [
         f"{name}: {physics.free_speed[i]:.3g} m/s when empty, most traffic at "
-        f"{accumulations[best[i], i]:,.0f} vehicles, full at {physics.jam[i]:,.0f}."
+        f"{physics.critical[i]:,.0f} vehicles, full at {physics.jam[i]:,.0f}."
         for i, name in enumerate(city.names)
     ]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from taxisim.report import boundary, fleet_size, maps, over_time, stations, swept
+from taxisim.report import boundary, fleet_size, macro, maps, over_time, stations, swept
 from taxisim.report.study import Study
 from taxisim.report.style import Picture
 from taxisim.runner.results import Results
@@ -19,7 +19,7 @@ _MAKERS: tuple[Callable[[Study], Iterable[Picture | str]], ...] = (
     maps.snapshots,
     stations.waits_by_station,
 )
-MODEL_MAKERS: dict[str, Callable[[Results], Iterable[Picture]]] = {}
+MODEL_MAKERS: dict[str, Callable[[Results], Iterable[Picture]]] = {"macro": macro.figures}
 """Figures of one model's own tables, by model. They follow those that all models have."""
 
 

@@ -1,0 +1,1 @@
+"""Ramezani and Nourinejad: the meeting function, and predictive dispatch in two regions."""

@@ -1,0 +1,19 @@
+import pytest
+
+import taxisim
+from taxisim.report.macro import figures
+from tests.macro.cities import PEAK
+
+
+def test_the_figures_show_the_tables():
+    sweep = {"sweep": {"control.strategy": ["none", "myopic"]}, "firms": {"$x": {}, "_y": {}}}
+    results = taxisim.sweep(PEAK | sweep | {"replicates": 2}, jobs=1)
+    pictures = {picture.name: picture.figure for picture in figures(results)}
+    assert len(pictures) == 5
+    assert [line.get_ydata()[0] for line in pictures["accumulations"].axes[0].lines] == [4800, 3800]
+    assert [line.get_ydata()[0] for line in pictures["vacant-by-firm"].axes[0].lines] == [800, 800]
+    idle, busy = (
+        60 * sum(line.get_ydata().sum() for line in axes.lines)
+        for axes in pictures["dispatch"].axes
+    )
+    assert (idle, busy) == pytest.approx((0, max(results.runs["dispatches"].to_pylist())))
