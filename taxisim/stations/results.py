@@ -17,7 +17,7 @@ UNITS = {
     for unit, names in {
         "s": "time horizon cpu_seconds mean_wait mean_trip mean_travel wait_p50 wait_p90 wait_p95 "
         "wait_p99 l_qos request_time pickup_time dropoff_time direct_time travel_time",
-        "1/s": "throughput demand_rate taxi_arrival_rate",
+        "1/s": "throughput pace demand_rate taxi_arrival_rate",
         "requests": "requests picked_up completed abandoned waiting queued",
         "taxis": "fleet_size n_min vacant fetching occupied",
     }.items()
@@ -61,6 +61,7 @@ def _summary(tally: Tally, inputs: Inputs) -> dict[str, int | float | None]:
         "share_occupied": occupied,
         "share_served": _ratio(picked_up, requests),
         "throughput": int(tally.occupied_departures.sum()) / (counted * step),
+        "pace": (tally.front - tally.front_at_warmup) / (counted * step),
         "demand_rate": inputs.stations.rate,
         "horizon": tally.horizon * step,
         "cpu_seconds": tally.cpu_seconds,

@@ -54,7 +54,7 @@ def run(
     factor = 1.0
     for sample in np.unique(np.ceil(np.linspace(0, horizon, scenario.output.samples + 1)[1:])):
         while (now := world.now) < sample:
-            until = min(int(sample), now + chunk)
+            until = min(int(sample), now + chunk, world.warmup if now < world.warmup else horizon)
             if held is not None:
                 if now % held.block == 0:
                     factor = held.factor(tally.queued, tally.served)
@@ -95,6 +95,7 @@ def _make_room(queues: Queues, riders: int) -> None:
     empty = np.full(len(links), NONE, np.int32)
     queues.next = np.concatenate([queues.next, links])
     queues.step = np.concatenate([queues.step, empty])
+    queues.number = np.concatenate([queues.number, empty])
     queues.destination = np.concatenate([queues.destination, empty])
 
 
@@ -131,6 +132,8 @@ def _new_world(
         next=nobody,
         step=nobody,
         destination=nobody,
+        number=np.zeros(0, np.int64),
+        joined=0,
         unused=NONE,
     )
     return World(

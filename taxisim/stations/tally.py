@@ -24,6 +24,7 @@ class Tally:
             [] if scenario.output.requests else None
         )
         """Each chunk's requests and pick-ups."""
+        self.front_at_warmup = 0
         self.cpu_seconds = 0.0
         self._pickup_less_request = np.zeros(count)
         self._waits = np.zeros(1, np.int64)
@@ -32,6 +33,8 @@ class Tally:
         warmup, count = self.world.warmup, len(self.requests)
         self.queued += len(requests) - len(pickups)
         self.served += len(pickups)
+        if self.world.now == warmup:
+            self.front_at_warmup = self.front
         if self.log is not None:
             self.log.append((requests, pickups.copy()))
         step, origin, _ = requests[np.searchsorted(requests[:, 0], warmup) :].T
@@ -52,6 +55,12 @@ class Tally:
         self.completed += int(finished.sum())
         self.trip_steps += int(trip[finished].sum(dtype=np.int64))
         self.travel_steps += int((pickup + trip - step)[finished].sum(dtype=np.int64))
+
+    @property
+    def front(self) -> int:
+        """How many requests came before the oldest one that still waits."""
+        queues = self.world.queues
+        return int(queues.number[queues.first[queues.first >= 0]].min(initial=queues.joined))
 
     @property
     def waited(self) -> Floats:

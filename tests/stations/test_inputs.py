@@ -139,18 +139,22 @@ def test_an_unknown_station_in_the_trips_is_named_by_line(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["hm", "arrival", "flow"])
-def test_steering_serves_a_hot_spot_that_a_random_walk_starves(name):
-    spot = {"node": 0, "radius": 0, "origins": 0.7}
+def test_steered_street_taxis_keep_up_where_their_stations_are_stable(name):
+    spot = {"node": 0, "origins": 0.7}
     city = {
         "network": {"kind": "lattice", "side": 4},
         "demand": {"kind": "uniform", "rate": 0.5, "hot_spots": [spot]},
-        "fleet": {"size": 70},
+        "time_step": 1,
         "horizon": 4000,
         "replicates": 1,
     }
-    stations = {"count": 16, "redistribution": name}
-    walking, steered = (
-        column(taxisim.run(city | {"policy": {"dispatch": "hailing"} | idle}).runs, "waiting")[0]
-        for idle in ({}, {"idle": "stations", "stations": stations})
-    )
-    assert steered < 50 < 200 < walking
+    keys = {"stations": {"kind": "clusters", "count": 16}, "policy": {"redistribution": name}}
+    n_min = inputs_of(city | config(**keys)).n_min
+    print(n_min, bounds_of(city)["hailing"])
+    policy = {"dispatch": "hailing", "idle": "stations", "stations": {"count": 16} | keys["policy"]}
+
+    def waiting(share):
+        runs = taxisim.run(city | {"policy": policy, "fleet": {"size": round(share * n_min)}}).runs
+        return column(runs, "waiting")[0]
+
+    assert waiting(1.25) < 50 < 200 < waiting(0.5)

@@ -71,6 +71,7 @@ def test_a_held_backlog_shows_the_capacity_of_the_closed_form(name):
     inputs, outcome = one_run(**keys, fleet={"size": 60}, horizon=2e6, warmup=5e5)
     n_star = 60 * THREE["rate"] / outcome.summary["throughput"]
     assert n_star == pytest.approx(inputs.bounds["hailing"], rel=0.05)
+    assert outcome.summary["pace"] == pytest.approx(outcome.summary["throughput"], rel=0.02)
     assert column(outcome.tables["series"], "queued")[50:].mean() == pytest.approx(1000, rel=0.1)
 
 
@@ -86,3 +87,13 @@ def test_a_sweep_stores_the_extra_tables(tmp_path):
     results = taxisim.sweep(config(**keys), out=tmp_path / "out", jobs=1)
     assert (results["stations"].num_rows, results["policy"].num_rows) == (4 * 3, 4 * 9)
     assert len(set(results.runs["n_min"].to_pylist())) == 2
+
+
+@pytest.mark.verify
+def test_the_search_finds_the_closed_form_of_each_policy():
+    sweep = {"policy.redistribution": ["hm", "arrival", "flow"]}
+    rows = taxisim.find_nstar(config(sweep=sweep), onset=False, jobs=1).nstar.to_pylist()
+    assert len(rows) == 3
+    for row in rows:
+        inputs, _ = one_run(policy={"redistribution": row["policy.redistribution"]}, horizon=60)
+        assert row["n_star"] == pytest.approx(inputs.bounds["hailing"], rel=0.05)

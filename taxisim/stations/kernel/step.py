@@ -1,6 +1,6 @@
 """One step at the stations: requests join their queues, then the taxis that are due move on."""
 
-from taxisim.arrays import FloatGrid, Int32Grid, Int32s, Int64Grid, UInt64s
+from taxisim.arrays import FloatGrid, Int32Grid, Int32s, Int64Grid, Int64s, UInt64s
 from taxisim.compiled import Struct, entry, inlined, kernel
 from taxisim.compiled.random import random_below, random_fraction
 
@@ -30,6 +30,9 @@ class Queues(Struct):
     step: Int32s
     """When the rider in each place asked, or NONE."""
     destination: Int32s
+    number: Int64s
+    """How many requests came before it."""
+    joined: int
     unused: int
 
 
@@ -72,6 +75,8 @@ def _join(queues: Queues, request: Int32s) -> None:
     place, origin = queues.unused, request[1]
     queues.unused = queues.next[place]
     queues.step[place], queues.destination[place], queues.next[place] = request[0], request[2], NONE
+    queues.number[place] = queues.joined
+    queues.joined += 1
     if queues.first[origin] == NONE:
         queues.first[origin] = place
     else:
