@@ -11,7 +11,7 @@ PEAK = Path(__file__).parents[1] / "ramezani" / "peak.yaml"
 
 
 def ten_regions(horizon: str) -> Config:
-    """Two rows of five regions. All pairs have trips, and most taxi trips end in regions 2 and 7."""
+    """Two rows of five regions. All pairs have trips, and the peak heads for regions 2 and 7."""
     regions = {
         i: {"cars": 2000, "neighbours": [i + 1] * (i % 5 < 4) + [i + 5] * (i < 5)}
         for i in range(10)

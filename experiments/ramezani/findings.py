@@ -4,6 +4,7 @@ A percentage holds if ours is within a third of theirs, and partly if only its s
 """
 
 import functools
+import itertools
 
 import numpy as np
 
@@ -82,14 +83,16 @@ def about_table_1(runs: Runs) -> list[Claim]:
     ]
     ours = sorted(TABLE_1, key=lambda strategy: runs.times(strategy).mean())
     theirs = sorted(TABLE_1, key=lambda strategy: TABLE_1[strategy][-1])
+    signs = ["<" if runs.change(b, against=a).low > 0 else "=" for a, b in itertools.pairwise(ours)]
     best = min(CAR_SCALES, key=lambda scale: runs.change_in_traffic("mpc", scale))
     elsewhere = f"; {runs.change_in_traffic('mpc', best):+.1f}% with {best:g} times the car trips"
     return [
         _claim(
             "The order of the strategies by total time",
             " < ".join(theirs),
-            " < ".join(ours),
-            _holds(*(a == b for a, b in zip(ours, theirs, strict=True))),
+            ours[0]
+            + "".join(f" {sign} {name}" for sign, name in zip(signs, ours[1:], strict=True)),
+            _holds(ours == theirs, ours == theirs and "=" not in signs),
         ),
         *(
             _claim(text, f"{size:+g}%", _per_cent(found) + elsewhere * (k == 0), _like(found, size))
@@ -171,7 +174,7 @@ def about_firms(runs: Runs) -> Claim:
     return _claim(
         "The firm with dispatch has far fewer vacant taxis in both regions",
         "no values given",
-        f"on average {first[0]:.0f} and {first[1]:.0f}, against {second[0]:.0f} and {second[1]:.0f}",
+        f"means of {first[0]:.0f} and {first[1]:.0f} against {second[0]:.0f} and {second[1]:.0f}",
         _holds(*(ours < 2 / 3 * other for ours, other in zip(first, second, strict=True))),
         "figure8.png",
     )

@@ -1,1 +1,1 @@
-"""Ramezani and Nourinejad's model: taxis and cars in congested regions, with predictive dispatch."""
+"""Ramezani and Nourinejad's model: taxis and cars in congested regions, and their dispatch."""

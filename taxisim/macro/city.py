@@ -82,7 +82,7 @@ def initial_state(city: City, scenario: MacroScenario, fleet: float) -> State:
 
 
 def _shares(weights: list[float]) -> Floats:
-    return np.array(weights) / sum(weights)
+    return np.asarray(np.divide(weights, sum(weights)))
 
 
 def _adjacency(scenario: MacroScenario) -> Bools:

@@ -5,7 +5,7 @@ of the paper. Only groups that the demand can fill exist.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, SupportsInt
 
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
@@ -71,12 +71,12 @@ def route_times(adjacent: Bools, crossing_time: Floats) -> Floats:
 def layout_of(
     adjacent: Bools, crossing_time: Floats, cars: Schedule, passengers: Schedule, dispatch: Bools
 ) -> Layout:
-    """`dispatch` says which firms dispatch. Trips divide equally among the quickest next regions."""
+    """`dispatch` says which firms dispatch. Trips divide equally among the quickest routes."""
     regions, firms = range(len(adjacent)), range(len(dispatch))
     groups: list[Group] = []
     numbers: dict[Group, int] = {}
 
-    def number(*fields: int) -> int:
+    def number(*fields: SupportsInt) -> int:
         group = Group(*map(int, fields))
         if group not in numbers:
             numbers[group] = len(groups)

@@ -64,7 +64,9 @@ def measure(experiment: Experiment) -> pa.Table:
     names = ("app_share", "speed", "taxis", "passengers")
     shares = sorted(set(experiment.app_shares))
     axes = (shares, experiment.speeds, experiment.taxis, experiment.passengers)
-    runs = [dict(zip(names, values, strict=True)) for values in itertools.product(*axes)]
+    runs: list[dict[str, Any]] = [
+        dict(zip(names, values, strict=True)) for values in itertools.product(*axes)
+    ]
     with progress("Measuring meetings", len(runs)) as advance:
         for run in runs:
             run["meetings"], seconds = meetings_in(experiment, **run)

@@ -177,7 +177,7 @@ class Optimiser:
         plan = (found["x"].full().ravel() * self._unit).reshape(start.shape)
         if not self._solver.stats()["success"] or not np.isfinite(plan).all():
             return None
-        return np.clip(plan, 0, most)
+        return np.asarray(np.clip(plan, 0, most))
 
     def close(self) -> None:
         del self._solver, self._cost, self._watcher

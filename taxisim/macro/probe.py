@@ -35,7 +35,7 @@ class Verdict(enum.Enum):
 
 
 class Prober:
-    """Runs the strategy, without noise, in periods of about an hour until the queue is clear-cut."""
+    """Runs the strategy, without noise, in periods of about an hour until the trend is clear."""
 
     def __init__(self, city: City, scenario: MacroScenario, steady: SteadyState) -> None:
         control = scenario.control

@@ -53,7 +53,8 @@ class Myopic:
         here, there, layout = self._here, self._there, self._dynamics.layout
         c, p = self._dynamics.vacant(state.vehicles), self._dynamics.waiting(state.waiting)
         excess = ratio(c[here] * p[there] - c[there] * p[here], p[here] + p[there])
-        willing = np.bincount(layout.region[self._pools], state.vehicles[self._pools])[here]
+        pools = np.bincount(layout.region[self._pools], state.vehicles[self._pools])
+        willing = pools.astype(np.float64)[here]
         taxis = np.clip(excess, 0, willing) * ratio(state.vehicles[self._source], willing)
         rates = taxis / self._borders / self._control.step
         return np.asarray(np.minimum(rates, self._control.max_rate or np.inf))

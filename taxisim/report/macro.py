@@ -23,7 +23,7 @@ from taxisim.report.style import (
 from taxisim.report.words import Row, counted, left_out, settings_text
 from taxisim.runner.results import Results
 
-Panel = tuple[str, Sequence[Row]]
+Panel = tuple[str, list[Row]]
 """A scenario's name, and its runs."""
 
 
@@ -118,7 +118,7 @@ def _chart(results: Results, chart: _Chart, panels: list[Panel], note: str) -> P
             axes.plot(
                 *_course(rows, chart.column, len(runs)),
                 color=colour,
-                label=literal(" to ".join(line.values()), 30, 2),
+                label=literal(", ".join(map(" ".join, line.items())), 40, 2),
                 drawstyle="steps-post" if chart.table == "dispatch" else "default",
             )
 
