@@ -63,9 +63,8 @@ def _one_wait(fleet: Fleet) -> list[str]:
     if wait.value is None:
         return [f"There was no request to wait for a taxi in {over}."]
     value, _, interval = with_interval(wait).partition(" (")
-    lines = [
-        f"Mean wait: {value} s{f' (95% interval {interval}' if interval else ''}, over {over}."
-    ]
+    interval = f" (95% interval {interval}" if interval else ""
+    lines = [f"Mean wait: {value} s{interval}, over {over}."]
     if fleet.caveat == OVERSATURATED:
         lines.append(f"This fleet is oversaturated: {CAVEATS[OVERSATURATED]}.")
     elif fleet.caveat:
@@ -96,8 +95,8 @@ def alerts(study: Study) -> list[str]:
         found.append("Some runs failed and are missing here. manifest.json says why.")
     found += [
         f"Outdated: {outdated(name)}"
-        for name in study.results.names
-        if manifest["tables"][name].get("outdated")
+        for name, entry in manifest["tables"].items()
+        if entry.get("outdated")
     ]
     fleets = [fleet for point in study.points for fleet in point.fleets]
     if study.setting("model") != "macro" and any(len(f.runs.rows) == 1 for f in fleets):

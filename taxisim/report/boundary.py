@@ -44,8 +44,8 @@ _LINES: dict[str, dict[str, Any]] = {
     "bound_booking": {"color": BLUE, "marker": "1", **_THIN},
     "bound_hailing": {"color": PINK, "marker": "2", **_THIN},
 }
-for _name, _meaning in BOUNDS.items():
-    _LINES[_name]["label"] = f"theory: {_meaning}"
+_LINES |= {name: _LINES[name] | {"label": f"theory: {says}"} for name, says in BOUNDS.items()}
+_BARS = {"n_star": RED, "n_onset": ORANGE, "n_target": SKY, "n_jam": PINK}
 
 
 def phase_diagrams(study: Study) -> Iterator[Picture]:
@@ -67,17 +67,17 @@ def _phase_diagram(name: str, axis: str, others: list[str], slices: list[list[Ro
     scale = KeyScale(axis, (row[axis] for row in every_row))
     figure, panels = new_figure(len(shown))
     sizes = [estimate(row, column) for row in every_row for column in _LINES]
+    least = min(size for found in sizes for size in found if size is not None)
     for rows, axes in zip(shown, panels, strict=True):
         _draw_boundary(axes, scale, sorted(rows, key=scale.place))
         set_title(axes, settings_text(rows[0], others))
         scale.label(axes)
         scale_y(axes, FLEET_TITLE, sizes, may_be_log=False)
+        axes.set_ylim(bottom=max(0, least - 0.25 * (axes.get_ylim()[1] - least)))
     shared_legend(figure)
-    caption = "Fleets below N* cannot clear a backlog. Bands and bars are 95% intervals."
+    caption = "Fleets below N* cannot clear a backlog. Bars are 95% intervals."
     if any(row["n_onset"] is not None for row in every_row):
-        caption += (
-            " Between the onset and N*, a run of this horizon does not show its fleet's fate."
-        )
+        caption += " Between the onset and N*, a run of this horizon misleads about its fleet."
     if missing := sum(row["n_star"] is None for row in every_row):
         caption += f" There is no N* at {missing:,} of these points: the answer says why."
     caption += left_out(len(shown), len(slices), "combinations of the other swept keys")
@@ -89,9 +89,9 @@ def _draw_boundary(axes: Axes, scale: KeyScale, rows: list[Row]) -> None:
     for column, style in _LINES.items():
         found = [estimate(row, column) for row in rows]
         if any(each.value is not None for each in found):
-            curve(axes, x, found, joined=scale.is_ordered, **style)
+            curve(axes, x, found, joined=scale.is_ordered, bars=True, **style)
     n_star, onset = (np.array([row[k] for row in rows], float) for k in ("n_star", "n_onset"))
-    lower = np.fmin(n_star, onset) + 0 * n_star
+    lower = np.where(onset < n_star, onset, n_star)
     regions = [
         (np.zeros(len(x)), lower, RED, 0.08, "oversaturated"),
         (onset, n_star, ORANGE, 0.35, "between the onset and N*"),
@@ -121,10 +121,7 @@ def beside_bounds(study: Study) -> Iterator[Picture]:
     figure, (axes,) = new_figure(size=(7.0, 0.9 + 0.4 * len(columns)))
     for place, column in enumerate(columns):
         value, low, high = found[column]
-        colour = {"n_star": RED, "n_onset": ORANGE}.get(
-            column, "#b0b0b0" if column in BOUNDS else SKY
-        )
-        axes.barh(place, value or 0, 0.6, color=colour)
+        axes.barh(place, value or 0, 0.6, color=_BARS.get(column, "#b0b0b0"))
         if low is not None and high is not None:
             axes.hlines(place, low, high, color=BLACK)
         end, text = (high or value or 0, place), with_interval(found[column])

@@ -21,7 +21,7 @@ def save_figure(figure: Figure, path: Path) -> bytes:
         # A letter that the font lacks shows as a box, and the page has the text in full.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(buffer, format=kind, dpi=_DOTS_AN_INCH, metadata=_UNDATED.get(kind))
-    figure.set_layout_engine(None)
+    figure.set_layout_engine("none")
     write_file(path, buffer.getvalue())
     return buffer.getvalue()
 

@@ -1,18 +1,19 @@
 """Figures against the fleet size: the mean wait and the order parameter."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from taxisim.analysis.ensemble import Estimate, mean_interval
-from taxisim.report.marks import HOLLOW, curve, mark_boundary, point_panels, scale_x, scale_y
+from taxisim.report.marks import HOLLOW, curve, mark_boundary, point_panels, scale_x
 from taxisim.report.study import Fleet, Point, Study
 from taxisim.report.style import BLUE, GREEN, GREY, Picture, ordered_colours, shared_legend
 from taxisim.report.words import FLEET_TITLE, estimate, left_out, seconds
 
 _SHARES_OF_HORIZON = (0.1, 0.3, 1.0)
-_STARTS = {
+_STARTS: dict[str, dict[str, Any]] = {
     "empty": {"label": "from an empty start", "color": BLUE, "marker": "o"},
     "backlog": {"label": "probes that start with a backlog", "color": GREEN, "marker": "s"},
 }
@@ -23,9 +24,12 @@ def wait_against_fleet(study: Study) -> Iterator[Picture]:
     if not points:
         return
     figure, panels = point_panels(points)
-    times = [
-        _draw_waits(axes, point, study.setting("warmup", point) or 0) for point, axes in panels
-    ]
+    times = [_times(point, study.setting("warmup", point) or 0) for point, _ in panels]
+    waits = []
+    for (point, axes), until in zip(panels, times, strict=True):
+        waits += _draw_waits(axes, point, until)
+    for _, axes in panels:
+        scale_y(axes, "Mean wait (s)", waits)
     if all(each == times[0] for each in times):
         shared_legend(figure)
     else:
@@ -33,17 +37,22 @@ def wait_against_fleet(study: Study) -> Iterator[Picture]:
             axes.legend(fontsize=8, frameon=False)
     caption = (
         "The mean wait of all requests up to time T, with 95% intervals. Where the curves part, "
-        f"the wait grows with T. {HOLLOW}." + left_out(len(panels), len(points), "swept points")
+        "the wait depends on T."
+        + (f" {HOLLOW}." if any(f.caveat for point, _ in panels for f in point.fleets) else "")
+        + left_out(len(panels), len(points), "swept points")
     )
     yield Picture("wait-vs-fleet", "Mean wait against fleet size", caption, figure)
 
 
-def _draw_waits(axes: Axes, point: Point, warmup: float) -> list[float]:
-    """Returns the times drawn."""
+def _times(point: Point, warmup: float) -> list[float]:
+    """A few sampled times after the warm-up, with the horizon last."""
     runs = point.fleets[0].runs
     sampled = runs.times[runs.times > warmup]
     wanted = [warmup + share * (runs.horizon - warmup) for share in _SHARES_OF_HORIZON]
-    times = sorted({float(sampled[np.abs(sampled - time).argmin()]) for time in wanted})
+    return sorted({float(sampled[np.abs(sampled - time).argmin()]) for time in wanted})
+
+
+def _draw_waits(axes: Axes, point: Point, times: list[float]) -> list[Estimate]:
     sizes = [fleet.runs.size for fleet in point.fleets]
     hollow = [fleet.caveat is not None for fleet in point.fleets]
     drawn = []
@@ -54,8 +63,7 @@ def _draw_waits(axes: Axes, point: Point, warmup: float) -> list[float]:
         drawn += waits
     mark_boundary(axes, point.answer)
     scale_x(axes, FLEET_TITLE, whole=True)
-    scale_y(axes, "Mean wait (s)", drawn)
-    return times
+    return drawn
 
 
 def _wait_until(fleet: Fleet, time: float) -> Estimate:
@@ -74,7 +82,7 @@ def order_parameter(study: Study) -> Iterator[Picture]:
             if rows := [row for row in point.tried if row["start"] == start]:
                 sizes = [row["fleet_size"] for row in rows]
                 found = [estimate(row, "omega0") for row in rows]
-                curve(axes, sizes, found, joined=True, hollow=(), **style)
+                curve(axes, sizes, found, **style)
         mark_boundary(axes, point.answer)
         scale_x(axes, FLEET_TITLE, whole=True)
         axes.set_ylabel(r"$\omega_0$ = mean wait / T (s/s)")

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 
 from taxisim.arrays import Floats
 from taxisim.errors import InputError
-from taxisim.network.coordinates import PLANE, _look_like_degrees
+from taxisim.network.coordinates import _look_like_degrees
 from taxisim.report.details import Scenario, by_place, featured, rows_of
 from taxisim.report.files import save_figure
 from taxisim.report.places import NO_VALUE, Places
@@ -77,12 +77,12 @@ def _places(study: Study, scenario: Scenario, table: pa.Table) -> Places | None:
     known = xy[np.isfinite(xy).all(axis=1)]
     if not len(known):
         return None
-    is_plane = str(study.setting("network.crs", scenario.point)).lower() == PLANE
+    is_plane = str(study.setting("network.crs", scenario.point)).lower() == "plane"
     return Places(xy, not is_plane and _look_like_degrees(known))
 
 
 def _unplaced(places: Places) -> str:
-    return left_out(len(places.xy), len(places.known), "nodes; the rest have no coordinates")
+    return left_out(len(places.xy), places.node_count, "nodes; the rest have no coordinates")
 
 
 def snapshots(study: Study) -> Iterator[Picture | str]:
@@ -108,8 +108,9 @@ def snapshots(study: Study) -> Iterator[Picture | str]:
                 places.dots(axes, places.xy, "#ececec")
             for name, (label, colour, marker) in ACTIVITIES.items():
                 if len(here := xy[(at == time) & (doing == name)]):
-                    style = {"marker": marker, "linewidths": 0, "rasterized": len(here) > 500}
-                    axes.scatter(*here.T, s=area, color=colour, label=label, **style)
+                    x, y = here.T
+                    dots = axes.scatter(x, y, area, color=colour, marker=marker, label=label, lw=0)
+                    dots.set_rasterized(len(here) > 500)
             axes.set_title(f"At {seconds(time)}", fontsize=10)
         shared_legend(figure, markerscale=float(np.sqrt(36 / area)))
         caption = (

@@ -12,12 +12,17 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from taxisim.analysis.ensemble import Estimate
 from taxisim.arrays import Floats
 from taxisim.report.study import Point, spread
-from taxisim.report.style import BLACK, MOST_PANELS, RED, literal, new_figure, plain_numbers
+from taxisim.report.style import BLACK, MOST_PANELS, PINK, RED, literal, new_figure, plain_numbers
 from taxisim.report.words import Row, estimate, key_title, value_text
 
 _LOG_FROM = 30
 """A scale is logarithmic if its values span this factor."""
 _MOST_TICKS, _MOST_MARKERS = 12, 40
+_BOUNDARIES = {
+    "n_star": ("N*", RED, "-"),
+    "n_onset": ("onset", BLACK, "--"),
+    "n_jam": ("fleet that jams the roads", PINK, "-."),
+}
 HOLLOW = "Hollow markers are waits that depend on the horizon"
 
 
@@ -42,30 +47,35 @@ def curve(
     found: Sequence[Estimate],
     *,
     joined: bool = True,
+    bars: bool = False,
     hollow: Sequence[bool] = (),
     **style: Any,
 ) -> None:
-    """Means with a band for their intervals, or with bars if they are not to be joined."""
+    """Means with a band for their intervals, or with bars if asked or if they are not joined."""
     at, (mean, low, high) = np.array(x, float), np.array(found, float).T
     style = {"markersize": 4.5 if len(at) <= _MOST_MARKERS else 2, "linewidth": 1.4} | style
     colour = style["color"]
-    if joined and np.isfinite(mean).sum() > 1:
+    if joined and not bars:
         axes.fill_between(at, low, high, color=colour, alpha=0.2, linewidth=0)
-    else:
-        axes.vlines(at, low, high, color=colour, linewidth=1.4)
+    known = np.pad(np.isfinite(high - low), 1)
+    barred = known[1:-1] & (bars or not joined or ~(known[:-2] | known[2:]))
+    if barred.any():
+        axes.vlines(at[barred], low[barred], high[barred], color=colour, linewidth=1.4)
+    if not joined:
         style["linestyle"] = "none"
     axes.plot(at, mean, **style)
     if any(hollow):
-        opened = style | {"linestyle": "none", "markerfacecolor": "white", "label": None}
+        opened: dict[str, Any] = style | {
+            "linestyle": "none",
+            "markerfacecolor": "white",
+            "label": None,
+        }
         axes.plot(at[np.array(hollow)], mean[np.array(hollow)], **opened)
 
 
 def mark_boundary(axes: Axes, answer: Row) -> None:
     """Vertical lines at N* and at the onset, each over its interval."""
-    for name, label, colour, dashes in [
-        ("n_star", "N*", RED, "-"),
-        ("n_onset", "onset", BLACK, "--"),
-    ]:
+    for name, (label, colour, dashes) in _BOUNDARIES.items():
         value, low, high = estimate(answer, name)
         if value is not None:
             axes.axvline(value, color=colour, linestyle=dashes, linewidth=1.1, label=label)
@@ -92,7 +102,7 @@ def scale_y(axes: Axes, title: str, found: Iterable[Estimate], *, may_be_log: bo
 
 
 def scale_x(axes: Axes, title: str, *, whole: bool = False) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=whole, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(plain_numbers())
     axes.set_xlabel(title)
 

@@ -64,7 +64,7 @@ def activities(study: Study) -> Iterator[Picture]:
             curve(axes, times, taxis, color=colour, label=label)
             drawn += taxis
     scale_x(axes, "Time (s)")
-    scale_y(axes, "Taxis", drawn, may_be_log=False)
+    scale_y(axes, f"Taxis, of {fleet.runs.size:,}", drawn, may_be_log=False)
     axes.set_xlim(0, fleet.runs.horizon)
     shared_legend(figure)
     caption = f"A fleet of {fleet.runs.size:,}: means over the replicates, with 95% intervals."

@@ -1,6 +1,7 @@
 """`report.html` and its figures."""
 
 import base64
+import json
 import os
 import re
 from contextlib import suppress
@@ -12,6 +13,7 @@ import jinja2
 import yaml
 
 from taxisim.errors import InputError
+from taxisim.json_text import to_json
 from taxisim.report import answer, tables
 from taxisim.report.figures import pictures_of
 from taxisim.report.files import save_figure, write_file
@@ -83,6 +85,7 @@ def _save(picture: Picture, folder: Path) -> _Shown:
 def _render(study: Study, figures: list[_Shown], hints: list[str]) -> str:
     manifest = study.results.manifest
     notes = manifest.get("notes", {})
+    config = json.loads(to_json(manifest.get("config")))
     template = resources.files("taxisim.report").joinpath("page.html.jinja").read_text("utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -100,8 +103,6 @@ def _render(study: Study, figures: list[_Shown], hints: list[str]) -> str:
         tables=[table for make in (tables.fleet_sizes, tables.means) if (table := make(study))],
         notes=[*notes.get("summary", ()), *notes.get("details", ())],
         inputs=manifest.get("inputs", {}),
-        config=yaml.safe_dump(
-            manifest.get("config"), sort_keys=False, allow_unicode=True, default_flow_style=None
-        ),
+        config=yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None),
         versions=manifest.get("versions", {}),
     )

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize, PowerNorm
+from matplotlib.colors import Colormap, Normalize, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.spatial import KDTree
@@ -25,6 +25,7 @@ class Places:
     """`xy` is (nodes, 2), with NaN for nodes that have no coordinates. Some must have."""
 
     def __init__(self, xy: Floats, geographic: bool) -> None:
+        self.node_count = len(xy)
         self.known = np.isfinite(xy).all(axis=1)
         self.xy, self.geographic = xy[self.known], geographic
         latitude = min(abs(float(np.median(self.xy[:, 1]))), 85)
@@ -36,8 +37,7 @@ class Places:
         width, height = np.maximum(self._spans / (self._spans.max() or 1), 0.45) * _PANEL_INCHES
         is_tall = height > 1.25 * width
         size = (width + (1.6 if colour_bars else 0.9), height + (0.8 if colour_bars else 1.0))
-        zoom = 1.25 if is_tall else 1.0
-        figure, made = new_figure(panels, size=(zoom * size[0], zoom * size[1]))
+        figure, made = new_figure(panels, columns=4 if is_tall else 3, size=size)
         for axes in made:
             axes.set_aspect(self._aspect, adjustable="datalim" if self._is_thin else "box")
             axes.grid(False)
@@ -58,10 +58,10 @@ class Places:
         norm = _norm(values[np.isfinite(values)])
         colours = colormaps["viridis"].with_extremes(bad=NO_VALUE)
         scale = ScalarMappable(norm, colours)
-        if not self._paint_grid(axes, values, scale):
+        if not self._paint_grid(axes, values, norm, colours):
             order = np.argsort(np.nan_to_num(values, nan=-1), kind="stable")
             self.dots(axes, self.xy[order], scale.to_rgba(values[order]))
-        is_cut = bool((values > norm.vmax).any())
+        is_cut = bool((norm(values) > 1).any())
         bar = axes.inset_axes((1.04, 0.1, 0.045, 0.8))
         made = axes.figure.colorbar(
             scale, cax=bar, extend="max" if is_cut else "neither", format=plain_numbers()
@@ -75,10 +75,12 @@ class Places:
         distinct = np.unique(self.xy * (1, self._aspect), axis=0)
         gaps = KDTree(distinct).query(distinct[:: 1 + len(distinct) // 2000], k=2)[0][:, 1]
         points = 72 * _PANEL_INCHES * np.median(gaps) / (self._spans.max() or 1)
-        width = np.clip(1.6 * points, 1.2, 11)
-        axes.scatter(*xy.T, s=width**2, facecolors=colours, linewidths=0, rasterized=True)
+        width = np.clip(1.4 * points, 1.2, 9)
+        axes.scatter(
+            xy[:, 0], xy[:, 1], s=width**2, facecolors=colours, linewidths=0, rasterized=True
+        )
 
-    def _paint_grid(self, axes: Axes, values: Floats, scale: ScalarMappable) -> bool:
+    def _paint_grid(self, axes: Axes, values: Floats, norm: Normalize, colours: Colormap) -> bool:
         """A cell for each node, if the nodes fill a lattice."""
         (xs, column), (ys, row) = (np.unique(axis, return_inverse=True) for axis in self.xy.T)
         if min(len(xs), len(ys)) < 2 or len(xs) * len(ys) != len(values):
@@ -87,7 +89,7 @@ class Places:
             return False
         cells = np.empty((len(ys), len(xs)))
         cells[row, column] = values
-        axes.pcolormesh(xs, ys, cells, norm=scale.norm, cmap=scale.cmap, rasterized=True)
+        axes.pcolormesh(xs, ys, cells, norm=norm, cmap=colours, rasterized=True)
         return True
 
 

@@ -24,6 +24,7 @@ def waits_by_station(study: Study) -> Iterator[Picture | str]:
     tables = [rows_of(study.results["stations"], scenario.runs) for scenario in scenarios]
     count = max(by_place(table, "mean_wait").shape[1] for table in tables)
     figure, panels = new_figure(len(scenarios), columns=3 if count <= 10 else 2)
+    drawn = []
     for scenario, table, axes in zip(scenarios, tables, panels, strict=True):
         waits = [mean_interval(station) for station in by_place(table, "mean_wait").T]
         longest = np.argsort([-(wait.value or 0) for wait in waits], kind="stable")
@@ -35,8 +36,10 @@ def waits_by_station(study: Study) -> Iterator[Picture | str]:
         is_crowded = max(map(len, names)) * len(names) > 30
         axes.set_xticks(x, names, rotation=90 if is_crowded else 0, fontsize=8 if is_crowded else 9)
         axes.set(xlabel="Station", xlim=(-0.6, len(order) - 0.4))
-        scale_y(axes, "Mean wait (s)", shown)
+        drawn += shown
         set_title(axes, scenario.name)
+    for axes in panels:
+        scale_y(axes, "Mean wait (s)", drawn)
     caption = (
         "Longest wait first, with 95% intervals over the replicates."
         + (f" {HOLLOW}." if any(scenario.caveat for scenario in scenarios) else "")

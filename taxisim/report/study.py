@@ -20,8 +20,8 @@ Item = TypeVar("Item")
 Key = tuple[str | None, ...]
 
 OVERSATURATED, METASTABLE, GROWING = "oversaturated", "below N*", "still growing"
-_GROWING_EXPONENT = 0.35
-"""Between the 0 of a settled fleet and the 1/2 of a critical one."""
+_GROWING_EXPONENT = 0.25
+"""Halfway between the 0 of a settled fleet and the 1/2 of a critical one."""
 
 
 @dataclass
@@ -120,17 +120,16 @@ class Study:
     def _add_fleets(self, means: list[Row]) -> None:
         keys = [*self.results.axes, "fleet_size"]
         by_scenario = {key_of(row, keys): row for row in means}
+        has_queue = "queued" in self.results.series.column_names
         for labels, ensembles in points_of(self.results):
             point = self.point_of(labels)
-            point.fleets = [
-                Fleet(runs, by_scenario[key_of(runs.rows[0], keys)], _caveat(runs, point.n_star))
-                for runs in ensembles
-            ]
+            for runs in ensembles:
+                caveat = _caveat(runs, point.n_star, has_queue)
+                point.fleets.append(Fleet(runs, by_scenario[key_of(runs.rows[0], keys)], caveat))
 
 
-def _caveat(runs: Ensemble, n_star: float | None) -> str | None:
-    """The macro model books no taxis, so only its growth is known."""
-    ran_away = runs.ran_away.mean() if runs.can_tell and "mean_trip" in runs.rows[0] else 0.0
+def _caveat(runs: Ensemble, n_star: float | None, has_queue: bool) -> str | None:
+    ran_away = runs.ran_away.mean() if has_queue and runs.can_tell else 0.0
     is_growing = ran_away > 0 or (runs.exponent or 0) > _GROWING_EXPONENT
     if n_star is not None and runs.size < n_star:
         return OVERSATURATED if is_growing else METASTABLE

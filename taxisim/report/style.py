@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -43,10 +44,11 @@ def new_figure(
     panels: int = 1, *, columns: int = 3, size: tuple[float, float] | None = None
 ) -> tuple[Figure, list[Axes]]:
     """A figure and its panels, row by row. `size` is one panel's, in inches."""
-    columns = min(columns, panels, 2 if panels == 4 else columns)
     rows = math.ceil(panels / columns)
+    columns = math.ceil(panels / rows)
     width, height = size or {1: (7.0, 4.2), 2: (5.0, 3.7)}.get(columns, (3.7, 3.3))
-    figure = Figure(figsize=(columns * width, rows * height), layout="constrained")
+    layout = ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.07)
+    figure = Figure(figsize=(columns * width, rows * height), layout=layout)
     made = [figure.add_subplot(rows, columns, place + 1) for place in range(panels)]
     for axes in made:
         axes.spines[["top", "right"]].set_visible(False)
@@ -67,7 +69,7 @@ def literal(text: object, width: int = 44, lines: int = 3) -> str:
 
 def ordered_colours(count: int) -> list[Any]:
     """From light to dark, for lines that have an order."""
-    return list(colormaps["viridis"](np.linspace(0.85, 0, count))) if count > 1 else [BLUE]
+    return list(colormaps["viridis"](np.linspace(0.78, 0, count))) if count > 1 else [BLUE]
 
 
 def plain_numbers() -> FuncFormatter:

@@ -24,6 +24,7 @@ Columns = Mapping[str, Callable[[Row], str]]
 
 _MOST_ROWS = 500
 _ABSENT = "-"
+_ALL_ANSWERS = "`taxisim find-nstar RESULTS --json` prints all."
 _HEADLINES = (
     "mean_wait mean_trip wait_p90 waiting abandoned share_shared share_occupied share_served "
     "l_up l_qos l_fc mean_speed total_time"
@@ -55,7 +56,7 @@ def boundary(study: Study) -> Table | None:
     note = "In taxis, with 95% intervals."
     if any(row.get(name) is not None for row in rows for name in BOUNDS):
         note += " The bounds without an interval are the closed forms that apply."
-    return _table("The phase boundary", note, columns, rows, "nstar.parquet")
+    return _table("The phase boundary", note, columns, rows, _ALL_ANSWERS)
 
 
 def fleet_sizes(study: Study) -> Table | None:
@@ -76,7 +77,7 @@ def fleet_sizes(study: Study) -> Table | None:
         "its runs have not tipped over. A settling one is above N*, with waits that still grow."
     )
     rows = [row for point in study.points for row in point.tried]
-    return _table("Fleet sizes", note, columns, rows, "fleets.parquet")
+    return _table("Fleet sizes", note, columns, rows, _ALL_ANSWERS)
 
 
 def means(study: Study) -> Table | None:
@@ -103,19 +104,17 @@ def means(study: Study) -> Table | None:
     for caveat, meaning in CAVEATS.items():
         if any(row["caveat"] == caveat for row in rows):
             note += f" {caveat[0].upper()}{caveat[1:]}: {meaning}."
-    return _table("Ensemble means", note, columns, rows, "runs.parquet")
+    return _table("Ensemble means", note, columns, rows, "`taxisim.summarise` gives all.")
 
 
-def _table(title: str, note: str, columns: Columns, rows: Sequence[Row], file: str) -> Table | None:
+def _table(title: str, note: str, columns: Columns, rows: Sequence[Row], rest: str) -> Table | None:
     """Without the columns that are empty."""
     if not rows:
         return None
     cells = {name: [cell(row) for row in rows[:_MOST_ROWS]] for name, cell in columns.items()}
     cells = {name: column for name, column in cells.items() if set(column) != {_ABSENT}}
     if cut := left_out(_MOST_ROWS, len(rows), "rows"):
-        note += (
-            f"{cut} {'`taxisim find-nstar` writes' if file != 'runs.parquet' else 'See'} {file}."
-        )
+        note += f"{cut} {rest}"
     return Table(title, note, list(cells), [list(row) for row in zip(*cells.values(), strict=True)])
 
 
