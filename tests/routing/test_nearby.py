@@ -49,7 +49,7 @@ def test_weighted_graphs_have_no_lists():
 
 @pytest.mark.parametrize(
     ("nodes", "periods", "width"),
-    [(400, 1, 400), (4091, 24, 1024), (33_609, 1, 595), (33_609, 24, 136), (300_000, 1, 66)],
+    [(400, 1, 400), (4091, 24, 1024), (33_609, 1, 595), (33_609, 24, 136), (300_000, 1, 256)],
 )
 def test_lists_narrow_as_graphs_grow(nodes, periods, width):
     assert list_width(nodes, periods) == width

@@ -107,7 +107,7 @@ def _needs_shortcut(overlay: Overlay, found: Witnesses, arc_in: int, arc_out: in
 @kernel
 def _add_shortcuts(overlay: Overlay, found: Witnesses, node: int) -> None:
     for arc_in in range(overlay.start[2 * node + IN], overlay.end[2 * node + IN]):
-        find_witnesses(overlay, found, node, arc_in, np.int64(MAX_EFFORT))  # type: ignore[arg-type]
+        find_witnesses(overlay, found, node, arc_in, MAX_EFFORT)
         for arc_out in range(overlay.start[2 * node + OUT], overlay.end[2 * node + OUT]):
             if _needs_shortcut(overlay, found, arc_in, arc_out):
                 tail, head = overlay.neighbour[arc_in], overlay.neighbour[arc_out]
@@ -131,10 +131,10 @@ def _remove(overlay: Overlay, queue: _Queue, node: int) -> None:
 def _rate_neighbours(overlay: Overlay, found: Witnesses, queue: _Queue, node: int) -> None:
     for arcs in range(2 * node, 2 * node + 2):
         for arc in range(overlay.start[arcs], overlay.end[arcs]):
-            neighbour = np.int64(overlay.neighbour[arc])
+            neighbour = overlay.neighbour[arc]
             if queue.rated_after[neighbour] < queue.contracted:
                 queue.level[neighbour] = max(queue.level[neighbour], queue.level[node] + 1)
-                _rate(overlay, found, queue, neighbour)  # type: ignore[arg-type]
+                _rate(overlay, found, queue, neighbour)
 
 
 @kernel
@@ -154,7 +154,7 @@ def _growth(overlay: Overlay, found: Witnesses, node: int) -> int:
         return 2 * _LEVEL * ins * outs // (ins + outs)
     added = added_hops = removed_hops = 0
     for arc_in in range(overlay.start[2 * node + IN], overlay.end[2 * node + IN]):
-        find_witnesses(overlay, found, node, arc_in, np.int64(_TRIAL_EFFORT))  # type: ignore[arg-type]
+        find_witnesses(overlay, found, node, arc_in, _TRIAL_EFFORT)
         for arc_out in range(overlay.start[2 * node + OUT], overlay.end[2 * node + OUT]):
             if _needs_shortcut(overlay, found, arc_in, arc_out):
                 added += 1

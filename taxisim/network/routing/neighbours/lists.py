@@ -12,7 +12,8 @@ from taxisim.network.routing.disk import NamedArrays
 from taxisim.network.routing.query.structs import EVERYWHERE, Nearby
 
 _MAX_WIDTH = 1024
-_MAX_ENTRIES = 20_000_000
+_USEFUL_WIDTH = 256
+_USUAL_ENTRIES = 20_000_000
 _MAX_ENTRIES_IN_ALL_PERIODS = 110_000_000
 _WORK_A_CALL = 50_000_000
 _TOO_FAR = 2**16 - 1
@@ -34,8 +35,9 @@ class _Buckets(Struct):
 
 
 def list_width(node_count: int, periods: int) -> int:
-    entries = min(_MAX_ENTRIES, _MAX_ENTRIES_IN_ALL_PERIODS // periods)
-    return max(1, min(node_count, _MAX_WIDTH, entries // node_count))
+    """Lists narrow as graphs grow, but only so far: on hub labels a miss is very costly."""
+    wanted = min(node_count, _MAX_WIDTH, max(_USEFUL_WIDTH, _USUAL_ENTRIES // node_count))
+    return max(1, min(wanted, _MAX_ENTRIES_IN_ALL_PERIODS // (periods * node_count)))
 
 
 def empty_lists(node_count: int, width: int) -> NamedArrays:
