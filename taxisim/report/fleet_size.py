@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from taxisim.analysis.ensemble import Estimate, mean_interval
-from taxisim.report.marks import HOLLOW, curve, mark_boundary, point_panels, scale_x
+from taxisim.report.marks import HOLLOW, curve, mark_boundary, point_panels, scale_x, scale_y
 from taxisim.report.study import Fleet, Point, Study
 from taxisim.report.style import BLUE, GREEN, GREY, Picture, ordered_colours, shared_legend
 from taxisim.report.words import FLEET_TITLE, estimate, left_out, seconds
