@@ -49,7 +49,7 @@ def _summary(tally: Tally, inputs: Inputs) -> dict[str, int | float | None]:
         "completed": tally.completed,
         "abandoned": 0,
         "waiting": requests - picked_up,
-        "mean_wait": _ratio(tally.waited.sum() * step, requests),
+        "mean_wait": float(tally.waited.sum() / requests * step) if requests else None,
         "mean_trip": _ratio(tally.trip_steps * step, tally.completed),
         "mean_travel": _ratio(tally.travel_steps * step, tally.completed),
         **{

@@ -150,7 +150,6 @@ def test_steered_street_taxis_keep_up_where_their_stations_are_stable(name):
     }
     keys = {"stations": {"kind": "clusters", "count": 16}, "policy": {"redistribution": name}}
     n_min = inputs_of(city | config(**keys)).n_min
-    print(n_min, bounds_of(city)["hailing"])
     policy = {"dispatch": "hailing", "idle": "stations", "stations": {"count": 16} | keys["policy"]}
 
     def waiting(share):
