@@ -19,7 +19,7 @@ MULTIPLES = (1, 1.2, 1.4, 1.6, 1.8, 2, 4)
 POLICIES = ("hm", "observed", "arrival", "flow")
 POLICY = "policy.redistribution"
 SATURATED = {
-    "backlog": {"size": 2000, "hold": True},
+    "backlog": {"size": 2000, "hold": True, "by": "count"},
     "warmup": "30 d",  # A small station starves first, and takes weeks to collect the backlog.
     "horizon": "50 d",
     "replicates": 3,

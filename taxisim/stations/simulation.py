@@ -57,7 +57,8 @@ def run(
             until = min(int(sample), now + chunk, world.warmup if now < world.warmup else horizon)
             if held is not None:
                 if now % held.block == 0:
-                    factor = held.factor(tally.queued, tally.served)
+                    done = tally.front if backlog.by == "age" else tally.served
+                    factor = held.factor(world.queues.joined - done, done)
                 until = min(until, now - now % held.block + held.block)
             requests = source.between(now, until, factor)
             if now == 0:

@@ -65,14 +65,16 @@ def test_results_do_not_depend_on_chunks_and_a_longer_run_extends_a_shorter():
     assert requests(12_000, 1).equals(requests(30_000, 77))
 
 
+@pytest.mark.parametrize("by", ["age", "count"])
 @pytest.mark.parametrize("name", ["hm", "arrival", "flow"])
-def test_a_held_backlog_shows_the_capacity_of_the_closed_form(name):
-    keys = {"policy": {"redistribution": name}, "backlog": {"size": 1000, "hold": True}}
+def test_a_held_backlog_shows_the_capacity_of_the_closed_form(name, by):
+    keys = {"policy": {"redistribution": name}, "backlog": {"size": 1000, "hold": True, "by": by}}
     inputs, outcome = one_run(**keys, fleet={"size": 60}, horizon=2e6, warmup=5e5)
     n_star = 60 * THREE["rate"] / outcome.summary["throughput"]
     assert n_star == pytest.approx(inputs.bounds["hailing"], rel=0.05)
     assert outcome.summary["pace"] == pytest.approx(outcome.summary["throughput"], rel=0.02)
-    assert column(outcome.tables["series"], "queued")[50:].mean() == pytest.approx(1000, rel=0.1)
+    queued = column(outcome.tables["series"], "queued")[50:].mean()
+    assert queued == pytest.approx(1000, rel=0.1) if by == "count" else 100 < queued < 1000
 
 
 def test_a_run_with_no_request_has_no_means():
