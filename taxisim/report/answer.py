@@ -9,7 +9,7 @@ from taxisim.runner.store import outdated
 _MOST_POINTS = 50
 CAVEATS = {
     OVERSATURATED: "the backlog runs away, so the mean wait grows with the horizon",
-    METASTABLE: "the fleet is too small in the long run, though these runs do not show it",
+    METASTABLE: "the fleet is too small in the long run, though most runs have not tipped over",
     GROWING: "the mean wait had not settled by the end of these runs",
 }
 
@@ -34,26 +34,28 @@ def opening(study: Study) -> list[str]:
     fleets = [fleet for point in study.points for fleet in point.fleets]
     answered = [point for point in study.points if point.answer]
     if len(answered) > 1:
-        return [_range_of_n_star(answered)]
+        return [line for line in _range_of_n_star(answered) if line]
     if answered:
         return []
     lines = _one_wait(fleets[0]) if len(fleets) == 1 else _range_of_waits(fleets)
     return [*lines, *study.remarks, "`taxisim find-nstar CONFIG` finds the critical fleet size N*."]
 
 
-def _range_of_n_star(points: list[Point]) -> str:
+def _range_of_n_star(points: list[Point]) -> list[str]:
     found = sorted((p for p in points if p.n_star is not None), key=lambda p: p.n_star or 0)
-    cut = left_out(_MOST_POINTS, len(points), "points' statements")
+    cut = left_out(_MOST_POINTS, len(points), "points' statements").strip()
     if not found:
-        return f"None of the {len(points):,} swept points has an N*. Each says why below.{cut}"
-    least, most = (
-        f"{with_interval(estimate(point.answer, 'n_star'))} taxis at {point.name}"
-        for point in (found[0], found[-1])
-    )
-    said = f"N* goes from {least} to {most}." if len(found) > 1 else f"N* = {least}."
-    if len(found) < len(points):
-        said += f" There is none for {len(points) - len(found):,} of the {len(points):,} points."
-    return said + cut
+        return [f"No N* was found for any of the {len(points):,} points. Each says why below.", cut]
+    least, most = (with_interval(estimate(p.answer, "n_star")) for p in (found[0], found[-1]))
+    lines = [f"N* = {least} taxis for {found[0].name}."]
+    if len(found) > 1:
+        lines = [
+            f"N* goes from {least} to {most} taxis, with 95% intervals.",
+            f"It is least for {found[0].name}, and greatest for {found[-1].name}.",
+        ]
+    if missing := len(points) - len(found):
+        lines.append(f"No N* was found for {missing:,} of the {len(points):,} points.")
+    return [*lines, cut]
 
 
 def _one_wait(fleet: Fleet) -> list[str]:
@@ -101,4 +103,9 @@ def alerts(study: Study) -> list[str]:
     fleets = [fleet for point in study.points for fleet in point.fleets]
     if study.setting("model") != "macro" and any(len(f.runs.rows) == 1 for f in fleets):
         found.append("Means of a single run have no interval. Set replicates to 2 or more.")
+    if not all(fleet.runs.can_tell for fleet in fleets):
+        found.append(
+            "Some series are too short to tell whether a fleet is oversaturated, so their mean "
+            "waits may depend on the horizon without being marked."
+        )
     return [*found, *manifest.get("notes", {}).get("warnings", ()), *manifest.get("warnings", ())]

@@ -79,7 +79,7 @@ def _phase_diagram(name: str, axis: str, others: list[str], slices: list[list[Ro
     if any(row["n_onset"] is not None for row in every_row):
         caption += " Between the onset and N*, a run of this horizon misleads about its fleet."
     if missing := sum(row["n_star"] is None for row in every_row):
-        caption += f" There is no N* at {missing:,} of these points: the answer says why."
+        caption += f" No N* was found for {missing:,} of these points: the answer says why."
     caption += left_out(len(shown), len(slices), "combinations of the other swept keys")
     return Picture(name, f"Phase diagram along {axis}", caption, figure)
 

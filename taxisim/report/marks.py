@@ -1,13 +1,14 @@
 """Lines, bands and scales that several figures draw."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from taxisim.analysis.ensemble import Estimate
 from taxisim.arrays import Floats
@@ -23,6 +24,7 @@ _BOUNDARIES = {
     "n_onset": ("onset", BLACK, "--"),
     "n_jam": ("fleet that jams the roads", PINK, "-."),
 }
+_BETWEEN_SETTINGS = re.compile(r", (?=[\w.]+ = |[\d,]+ taxis?$)")
 HOLLOW = "Hollow markers are waits that depend on the horizon"
 
 
@@ -37,7 +39,7 @@ def point_panels(points: Sequence[Point]) -> tuple[Figure, list[tuple[Point, Axe
 
 def set_title(axes: Axes, text: str) -> None:
     """Each setting on a line of its own, if they do not fit on one."""
-    parts = text.split(", ") if len(text) > 40 and text.count(", ") < 4 else [text]
+    parts = _BETWEEN_SETTINGS.split(text, 3) if len(text) > 34 else [text]
     axes.set_title("\n".join(literal(part, 40, 4 // len(parts)) for part in parts), fontsize=10)
 
 
@@ -94,7 +96,7 @@ def scale_y(axes: Axes, title: str, found: Iterable[Estimate], *, may_be_log: bo
         axes.set_ylim(max(least, means.min() / 2) / 1.3, top * 1.3)
         steps = (1, 2, 5) if top / means.min() < 1000 else (1,)
         axes.yaxis.set_major_locator(LogLocator(subs=steps))
-        axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_minor_locator(NullLocator())
     else:
         axes.set_ylim(0, 1.08 * top or 1)
     axes.yaxis.set_major_formatter(plain_numbers())
@@ -131,13 +133,14 @@ class KeyScale:
 
     def label(self, axes: Axes) -> None:
         title = literal(key_title(self.key))
+        axes.update_datalim([(place, 0) for place in self._places.values()], updatey=False)
         if not self._is_to_scale:
             self._name_ticks(axes)
             axes.set_xlabel(title + (", not to scale" if self.is_ordered else ""))
         elif len(self._values) > 2 and _is_geometric(np.array(self._values, float)):
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter(plain_numbers())
-            axes.xaxis.set_minor_formatter(NullFormatter())
+            axes.xaxis.set_minor_locator(NullLocator())
             axes.set_xlabel(title)
         else:
             scale_x(axes, title, whole=all(value % 1 == 0 for value in self._values))

@@ -54,7 +54,8 @@ def activities(study: Study) -> Iterator[Picture]:
         return
     point = study.simulated[0]
     fleet = point.fleets[0] if len(point.fleets) == 1 else point.fleet_at_n_star()
-    if fleet is None:
+    has_its_own = study.setting("model") == "macro" and len(point.fleets) > 1
+    if fleet is None or has_its_own:
         return
     figure, (axes,) = new_figure()
     drawn = []

@@ -20,8 +20,8 @@ Item = TypeVar("Item")
 Key = tuple[str | None, ...]
 
 OVERSATURATED, METASTABLE, GROWING = "oversaturated", "below N*", "still growing"
-_GROWING_EXPONENT = 0.25
-"""Halfway between the 0 of a settled fleet and the 1/2 of a critical one."""
+_GROWING_EXPONENT, _LINEAR_EXPONENT = 0.25, 0.75
+"""These part the 0 of a settled fleet, the 1/2 of a critical one and the 1 of a saturated one."""
 
 
 @dataclass
@@ -130,12 +130,12 @@ class Study:
 
 def _caveat(runs: Ensemble, n_star: float | None, has_queue: bool) -> str | None:
     ran_away = runs.ran_away.mean() if has_queue and runs.can_tell else 0.0
-    is_growing = ran_away > 0 or (runs.exponent or 0) > _GROWING_EXPONENT
+    exponent = runs.exponent or 0.0
     if n_star is not None and runs.size < n_star:
-        return OVERSATURATED if is_growing else METASTABLE
+        return OVERSATURATED if ran_away > 0.5 or exponent > _LINEAR_EXPONENT else METASTABLE
     if n_star is None and ran_away > 0.5:
         return OVERSATURATED
-    return GROWING if is_growing else None
+    return GROWING if ran_away > 0 or exponent > _GROWING_EXPONENT else None
 
 
 def key_of(row: Row, keys: Sequence[str]) -> Key:

@@ -28,7 +28,7 @@ def test_oversaturated_waits_are_marked(sweep):
     fleets = Study(sweep).points[0].fleets
     assert (fleets[0].caveat, fleets[-1].caveat) == ("oversaturated", None)
     (axes,) = pictures(sweep)[0]["wait-vs-fleet"].figure.axes
-    hollow = [each for each in axes.lines if each.get_markerfacecolor() == "white"][-1]
+    hollow = [each for each in axes.lines if str(each.get_markerfacecolor()) == "white"][-1]
     assert 5 in hollow.get_xdata()
     assert 25 not in hollow.get_xdata()
 
