@@ -12,8 +12,7 @@ def test_the_figures_show_the_tables():
     assert len(pictures) == 5
     assert [line.get_ydata()[0] for line in pictures["accumulations"].axes[0].lines] == [4800, 3800]
     assert [line.get_ydata()[0] for line in pictures["vacant-by-firm"].axes[0].lines] == [800, 800]
-    idle, busy = (
-        60 * sum(line.get_ydata().sum() for line in axes.lines)
-        for axes in pictures["dispatch"].axes
-    )
-    assert (idle, busy) == pytest.approx((0, max(results.runs["dispatches"].to_pylist())))
+    for run in results.runs.to_pylist():
+        (axes,) = (a for a in pictures["dispatch"].axes if run["control.strategy"] in a.get_title())
+        sent = 60 * sum(line.get_ydata().sum() for line in axes.lines)
+        assert sent == pytest.approx(run["dispatches"])
