@@ -75,7 +75,8 @@ def _mean_trip(inputs: Inputs, scenario: AgentsScenario) -> tuple[float, bool]:
     known, key = _MEAN_TRIPS.setdefault(demand, {}), (graph.key, scenario.time_step)
     if key in known:
         return known[key]
-    routes, is_exact = prepare_routes(graph, scenario.network.routing), True
+    routes = prepare_routes(graph, scenario.network.routing, len(inputs.network.period_starts))
+    is_exact = True
     # The sampler refuses limits that leave too few trips to draw.
     sampler = Sampler(demand, scenario.time_step, lambda a, b: travel_times(routes, a, b))
     if isinstance(demand.pattern, Trips):

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from taxisim.agents.backlog import BacklogWatch
 from taxisim.agents.controllers.roster import Roster
 from taxisim.agents.controllers.view import City
-from taxisim.agents.description import period_of
 from taxisim.agents.inputs import Inputs
-from taxisim.agents.kernel.state import NEVER, UNUSED, RequestRecords
+from taxisim.agents.kernel.state import UNUSED, RequestRecords
 from taxisim.agents.kernel.step import advance
 from taxisim.agents.ledger import Ledger
 from taxisim.agents.riders import RiderMaker
@@ -18,7 +18,6 @@ from taxisim.agents.timetable import Timetable, start_time
 from taxisim.agents.world import NO_ORDERS, hand_in, new_world, roads_for
 from taxisim.arrays import Int32s
 from taxisim.config.agents import AgentsScenario
-from taxisim.demand.hold import HeldBacklog
 from taxisim.demand.stream import Requests, RequestStream
 from taxisim.model import Tick
 from taxisim.network.routing import travel_times
@@ -55,9 +54,7 @@ class Simulation:
             direct_steps=self._first_period_steps,
         )
         self._rate = inputs.demand.rate * scenario.time_step
-        self._hold = self._held_backlog()
-        self._demand_factor = 1.0
-        self._front_at_warmup = 0
+        self.backlog = BacklogWatch(inputs, scenario)
         taxis = scenario.fleet.size or 0
         self._first_roads = roads_for(inputs.network, scenario, self._period)
         self.world = new_world(
@@ -87,15 +84,9 @@ class Simulation:
                 steps = min(4 * steps, longest)
             tick(world.now / self._horizon)
         self._take_snapshot()
+        self.backlog.look(world, self._riders.made)
         self.ledger.enter(world.pool.requests.compress(world.pool.requests["state"] != UNUSED))
         self.cpu_seconds += time.thread_time() - started
-
-    def _held_backlog(self) -> HeldBacklog | None:
-        if not self.scenario.backlog.hold:
-            return None
-        period = period_of(self.inputs, self.scenario)
-        period_steps = max(1, self.scenario.steps(period)) if period else None
-        return HeldBacklog(self.scenario.backlog.size, self._rate, period_steps)
 
     def _first_period_steps(self, origins: Int32s, destinations: Int32s) -> Int32s:
         """Limits on trip length go by the travel times at the start, whenever a trip is drawn."""
@@ -120,25 +111,11 @@ class Simulation:
         """Whatever is due at the start of this step."""
         world, now = self.world, self.world.now
         self._take_snapshot()
-        if self._hold and now % self._hold.block == 0:
-            front = self._front()
-            self._demand_factor = self._hold.factor(self._riders.made - front, front)
-        if now == world.tally.warmup:
-            self._front_at_warmup = self._front()
+        self.backlog.look(world, self._riders.made)
         if self._roster.is_due(now):
             clock = round(self._timetable.time_of_day(now), 3)
             city = City(world, self.inputs, self.scenario.time_step, clock, self._controller_rng)
             self._roster.ask(now, city, world.orders)
-
-    def _front(self) -> int:
-        """How many requests were made before the oldest that is still queued."""
-        oldest = self.world.queue.first[self.world.queue.count > 0]
-        return int(self.world.pool.requests["serial"][oldest].min(initial=self._riders.made))
-
-    @property
-    def front_progress(self) -> int:
-        """By how many requests the front of the queue has moved since the warm-up."""
-        return self._front() - self._front_at_warmup
 
     def _take_snapshot(self) -> None:
         if self.world.now in self._snapshot_steps:
@@ -152,8 +129,8 @@ class Simulation:
             self._horizon,
             self._timetable.next_change(now),
             self._roster.next_call(now),
-            now - now % self._hold.block + self._hold.block if self._hold else NEVER,
-            *(step for step in (self.world.tally.warmup, *self._snapshot_steps) if step > now),
+            self.backlog.next_look(now),
+            *(step for step in self._snapshot_steps if step > now),
         )
 
     def _advance(self, until: int) -> None:
@@ -161,7 +138,7 @@ class Simulation:
         batches = []
         if world.now == 0 and self.scenario.backlog.size:
             batches.append(self._as_riders(self._requests.sample(self.scenario.backlog.size)))
-        batches.append(self._as_riders(self._requests.take(until, self._demand_factor)))
+        batches.append(self._as_riders(self._requests.take(until, self.backlog.demand_factor)))
         hand_in(world.pool, joined(batches))
         advance(world, until)
         world.orders.bookings = world.orders.moves = NO_ORDERS

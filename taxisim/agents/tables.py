@@ -21,7 +21,7 @@ _UNITS = {
         "1/s": "throughput pace demand_rate vacant_arrival_rate",
         "requests": "requests picked_up completed abandoned waiting queued dropoffs",
         "taxis": "vacant fetching occupied off_duty",
-        "share": "share_shared share_vacant share_fetching share_occupied",
+        "share": "starvation share_shared share_vacant share_fetching share_occupied",
         "riders": "party",
         "m": "length_vacant length_fetching length_occupied",
     }.items()
@@ -57,6 +57,7 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
     mean_wait = _ratio(tally.waited * time_step, tally.counted)
     mean_trip = _ratio(ledger.trip_steps * time_step, ledger.completed)
     percentiles = {percent: ledger.waits.percentile(percent) for percent in _PERCENTILES}
+    starvation = run.backlog.starvation(tally.pickups_after_warmup)
     on_duty = tally.taxi_steps[:OFF_DUTY].sum()
     return {
         "requests": tally.counted,
@@ -79,7 +80,8 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
             for i, doing in enumerate(_ON_DUTY)
         },
         "throughput": tally.pickups_after_warmup / _counted_seconds(run),
-        "pace": run.front_progress / _counted_seconds(run),
+        "pace": run.backlog.front_progress / _counted_seconds(run),
+        **({} if starvation is None else {"starvation": starvation}),
         "demand_rate": float(run.inputs.demand.rate),
         "horizon": run.world.now * time_step,
         "cpu_seconds": run.cpu_seconds,

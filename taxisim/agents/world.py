@@ -38,10 +38,11 @@ def roads_for(network: Network, scenario: AgentsScenario, period: int) -> state.
     graph = graph_of(network, scenario.time_step, period)
     booking_range, unused = booking_range_steps(scenario), no_nearby(network.node_count)
     looks_around = booking_range < NEVER or scenario.policy.queue == "nearest"
+    periods = len(network.period_starts)
     return state.Roads(
-        routes=prepare_routes(graph, scenario.network.routing),
-        inbound=nearby(graph, inbound=True) if booking_range > 0 else unused,
-        outbound=nearby(graph, inbound=False) if booking_range > 0 and looks_around else unused,
+        routes=prepare_routes(graph, scenario.network.routing, periods),
+        inbound=nearby(graph, True, periods) if booking_range > 0 else unused,
+        outbound=nearby(graph, False, periods) if booking_range > 0 and looks_around else unused,
         costs=np.column_stack([np.empty((len(graph.head), 0)), *network.costs.values()]),
     )
 

@@ -22,7 +22,7 @@ class Critical:
     reason: str = ""
     """A sentence on why there is no number, or on how far the number can be trusted."""
     stopped_by: str | None = None
-    """"precision" or "budget", for a search."""
+    """What ended a search: "precision", "budget" or "limit"."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """`taxisim.find_nstar`: N* at each swept point but the fleet size."""
 
-import copy
 import math
 import os
 from collections.abc import Iterator
@@ -22,7 +21,7 @@ from taxisim.errors import InputError
 from taxisim.feedback import log
 from taxisim.model import model_of
 from taxisim.runner.api import ConfigSource
-from taxisim.runner.results import Results, open_results, put_tables
+from taxisim.runner.results import Results, open_results, put_tables, with_tables
 from taxisim.runner.session import Runner, open_runner
 
 _FIRST_GUESS = 1.5
@@ -117,10 +116,7 @@ def _from_results(results: Results, wishes: Wishes) -> Results:
     tables = result_tables(read_sweep(results, wishes.target_wait))
     if results.folder is not None and os.access(results.folder, os.W_OK):
         put_tables(results.folder, tables)
-    extended = copy.copy(results)
-    extended.names = list(dict.fromkeys([*results.names, *tables]))
-    extended._tables = results._tables | tables
-    return extended
+    return with_tables(results, tables)
 
 
 def _share(precision: float | str) -> float:

@@ -7,8 +7,6 @@ from taxisim.analysis.probes import Depth, Prober
 from taxisim.analysis.roots import crossing
 
 _NEAR_ENOUGH = 0.03
-_SPREAD = 0.03
-"""The two sizes lie this far to each side of the root: near enough for a line to fit."""
 _MOST_TRIES = 6
 
 
@@ -19,7 +17,8 @@ class Level:
     noise: float
     """Half the width of the 95% interval, with room for the curve between the two sizes."""
     unsettled: float
-    """How much larger the root is by the pace of the oldest request than by all pick-ups."""
+    """How much larger the root is by the pace of the oldest request than by all pick-ups,
+    less one standard error."""
 
 
 def locate(prober: Prober, depth: Depth, guess: float, max_fleet: int) -> float | None:
@@ -27,8 +26,8 @@ def locate(prober: Prober, depth: Depth, guess: float, max_fleet: int) -> float 
     short, enough = (0, 0.0), None
     size = min(max(1, round(guess)), max_fleet)
     while True:
-        backlog = max(depth.backlog, prober.least_backlog(size))
-        capacity = float(prober.probe([size], Depth(backlog, depth.turnovers), 2).served.mean())
+        deep_enough = depth.at_least(prober.least_backlog(size))
+        capacity = float(prober.probe([size], deep_enough, 2).served.mean())
         if capacity >= 1:
             enough = size, capacity
         elif size == max_fleet:
@@ -42,33 +41,32 @@ def locate(prober: Prober, depth: Depth, guess: float, max_fleet: int) -> float 
             continue
         width = enough[0] - short[0]
         share = (1 - short[1]) / (enough[1] - short[1])
-        if width <= max(1, 2 * _SPREAD * size):
+        if width <= max(1, 2 * _NEAR_ENOUGH * size):
             return short[0] + share * width
         size = short[0] + min(max(round(min(max(share, 0.1), 0.9) * width), 1), width - 1)
 
 
 def measure(
-    prober: Prober, depth: Depth, centre: float, replicates: int, max_fleet: int
+    prober: Prober, depth: Depth, centre: float, spread: float, replicates: int, max_fleet: int
 ) -> Level | None:
-    """Interpolate between two sizes around `centre`, moving them until they are at the root."""
-    spread = _SPREAD
+    """Interpolate between sizes a share `spread` to each side of `centre`, moved to the root."""
     for _ in range(_MOST_TRIES):
         large = min(max_fleet, math.floor(centre * (1 + spread)) + 1)
         small = min(large - 1, math.floor(min(centre, large) * (1 - spread)))
         found = prober.probe([small, large], depth, replicates)
         root = crossing((small, large), found.served)
-        if math.isinf(root.noise):
-            spread, replicates = min(2 * spread, 0.5), max(replicates, 4)
-            capacity = float(found.served.mean())
-            centre *= min(max(1 / max(capacity, 0.1), 0.5), 2)
+        if root.noise > centre / 2:
+            spread, replicates = min(3 * spread, 0.4), max(replicates, 4)
+            centre /= min(max(float(found.served.mean()), 0.5), 2)
         elif (
             abs(root.value - (small + large) / 2) > 1.5 * (large - small) or root.value > max_fleet
         ):
             centre = min(max(root.value, centre / 2), 2 * centre)
         else:
             curve = abs((root.value - small) * (root.value - large)) / max(root.value, 1)
-            unsettled = float((found.served - found.pace).mean()) / root.slope
-            return Level(depth, root.value, root.noise + curve, unsettled)
+            gaps = (found.served - found.pace).ravel() / root.slope
+            unsettled = max(gaps.mean() - gaps.std(ddof=1) / math.sqrt(gaps.size), 0)
+            return Level(depth, root.value, root.noise + curve, float(unsettled))
         if large == max_fleet and found.served[1].mean() < 1:
             return None
     return None

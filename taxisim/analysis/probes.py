@@ -2,12 +2,15 @@
 
 A fleet's capacity S, over the demand g, gives the order parameter omega0 = (1 - S/g) / 2 with its
 sign. The backlog is held by its age: new requests are let in only as fast as the oldest waiting
-one is served. So a node that starves sets the pace, however small its share of the demand.
+one is served. So a node that starves sets the pace, however small its share of the demand. Where
+thousands of nodes each have a slow queue, the unluckiest one sets it instead, and settles very
+late. The backlog is then held by its count, for as long as no node is seen to starve.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -15,6 +18,7 @@ from taxisim.analysis.effort import Effort
 from taxisim.arrays import Floats
 from taxisim.config.base import MAX_STEPS, Backlog, Scenario
 from taxisim.model import SteadyState
+from taxisim.runner.jobs import Row
 
 TABLE = "probes"
 _WARMUP_SHARE = 0.4
@@ -25,6 +29,10 @@ class Depth:
     backlog: int
     turnovers: int = 10
     """The horizon, as a multiple of the time in which the demand makes `backlog` requests."""
+    by: Literal["age", "count"] = "age"
+
+    def at_least(self, backlog: int) -> "Depth":
+        return replace(self, backlog=max(self.backlog, backlog))
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,8 @@ class Capacities:
     served: Floats
     """From all pick-ups. Too high while the easy part of the first backlog is being cleared."""
     pace: Floats
-    """From the progress of the oldest waiting request. Too low during that time."""
+    """From the progress of the oldest waiting request. Too low during that time. For a backlog
+    that is held by count, `served` less the rate at which nodes starve."""
 
 
 class Prober:
@@ -61,8 +70,8 @@ class Prober:
         records, took = self._effort.run(scenarios, replicates, TABLE, task, cost)
         self._seconds_per_request = took / requests
         served, pace = np.zeros((2, len(sizes), replicates))
-        for column, values in (("throughput", served), ("pace", pace)):
-            values[-len(records) :] = [[r.row[column] for r in runs] for runs in records]
+        served[-len(records) :] = [[run.row["throughput"] for run in runs] for runs in records]
+        pace[-len(records) :] = [[_pace(run.row, depth) for run in runs] for runs in records]
         self.last = Capacities(tuple(sizes), served / self.steady.rate, pace / self.steady.rate)
         return self.last
 
@@ -75,6 +84,12 @@ class Prober:
 
     def _scenario(self, size: int, depth: Depth) -> Scenario:
         warmup, horizon = self._times(depth)
-        backlog = Backlog(size=depth.backlog, hold=True)
+        backlog = Backlog(size=depth.backlog, hold=True, by=depth.by)
         changes = {"fleet.size": size, "backlog": backlog, "warmup": warmup, "horizon": horizon}
         return self.steady.scenario.changed(changes)
+
+
+def _pace(row: Row, depth: Depth) -> float:
+    if depth.by == "age":
+        return float(row["pace"])
+    return float(row["throughput"] * (1 - (row.get("starvation") or 0)))

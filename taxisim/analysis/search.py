@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from taxisim.analysis.answer import NO_N_STAR, Answer, Critical
-from taxisim.analysis.capacity import find_critical
+from taxisim.analysis.capacity import CapacitySearch
 from taxisim.analysis.effort import Effort, OutOfTime
 from taxisim.analysis.growth import Ensemble
 from taxisim.analysis.onset import onset_of
@@ -46,7 +46,7 @@ def search(
         critical = Critical(NO_N_STAR, reason=f"There is no N*: {steady.obstacle}.")
     else:
         effort.share = _SHARE_FOR_PROBES
-        critical = find_critical(prober, guess, wishes.precision, max_fleet)
+        critical = CapacitySearch(prober, wishes.precision, max_fleet).run(guess)
         effort.share = 1.0
     n_star = critical.n_star.value
     anchor = min(max(1, math.ceil(2 * steady.busy if n_star is None else n_star)), max_fleet)

@@ -139,5 +139,5 @@ def _print_boundary(results: "Results", points: list[dict[str, Any]]) -> None:
 def _outcome(point: dict[str, Any]) -> str:
     if point["status"] != "found":
         return str(point["status"]).replace("n_star", "N*").replace("_", " ")
-    stops = {"precision": "precision reached", "budget": "budget ended"}
+    stops = {"precision": "precision reached", "budget": "budget ended", "limit": "size limit"}
     return stops.get(point["stopped_by"], str(point["method"]))

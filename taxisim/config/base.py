@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -41,6 +41,9 @@ class Backlog(Section):
     hold: bool = False
     """Raise or lower the demand so that the backlog keeps its size. `throughput` is then the most
     that the fleet can serve. `find-nstar` uses such runs as its probes."""
+    by: Literal["age", "count"] = "age"
+    """What `hold` keeps at `size`: the requests made since the oldest that is still queued, so
+    that the riders who are hardest to serve set the pace; or the requests in the queue."""
 
     @model_validator(mode="after")
     def _something_to_hold(self) -> Self:

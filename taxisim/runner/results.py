@@ -103,6 +103,14 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
     return Results(path, open_contents(path, manifest))
 
 
+def with_tables(results: Results, tables: Mapping[str, pa.Table]) -> Results:
+    """A copy that also has these tables. Nothing is stored."""
+    extended = copy.copy(results)
+    extended.names = list(dict.fromkeys([*results.names, *tables]))
+    extended._tables = {**results._tables, **tables}
+    return extended
+
+
 def put_tables(folder: str | os.PathLike[str], tables: Mapping[str, pa.Table]) -> None:
     """Add tables that were worked out from all the runs of a folder."""
     path = Path(folder)

@@ -1,0 +1,145 @@
+"""Random small cities, and running them in the kernel and in its twin."""
+
+import numpy as np
+import pyarrow as pa
+from hypothesis import strategies as st
+
+from taxisim.agents.idle import cruising_for
+from taxisim.agents.idle.rows import target_rows, turn_rows
+from taxisim.agents.inputs import Inputs
+from taxisim.agents.kernel import state
+from taxisim.agents.simulation import Simulation
+from taxisim.agents.starts import starts_for
+from taxisim.config.experiment import load
+from taxisim.demand.build import load_demand
+from taxisim.network.graph import Network
+from taxisim.streams import stream
+from tests.agents.twin import Rider, Twin
+
+
+def random_network(rng, nodes, *, periods=(0.0,), centroids=0, tolls=False):
+    """A one-way ring through the ordinary nodes, random edges, and centroids hung on to them."""
+    ordinary = nodes - centroids
+    ring = rng.permutation(ordinary)
+    pairs = {*zip(ring, np.roll(ring, 1), strict=True)}
+    pairs |= {*map(tuple, rng.integers(0, nodes, (rng.integers(0, 2 * nodes), 2)))}
+    for centroid in range(ordinary, nodes):
+        pairs |= {(centroid, rng.integers(ordinary)), (rng.integers(ordinary), centroid)}
+    tail, head = np.array(sorted(p for p in pairs if p[0] != p[1]), np.int32).T.copy()
+    return Network(
+        ids=pa.array(range(nodes)),
+        tail=tail,
+        head=head,
+        seconds=rng.integers(1, 7, (len(periods), len(tail))).astype(float),
+        through=np.arange(nodes) < ordinary,
+        boardable=np.ones(nodes, bool),
+        period_starts=periods,
+        costs={"toll": rng.integers(0, 4, len(tail)).astype(float)} if tolls else {},
+        route_by={"time": 1.0, "toll": 3.0} if tolls == "avoided" else None,
+    )
+
+
+def random_cruising(rng, network, kind):
+    nodes = network.node_count
+    if kind == "turns":
+        waits = rng.random(nodes) * (rng.random(nodes) < 0.3)
+        return turn_rows(network, rng.random(len(network.tail)) + 0.01, waits)
+    odds = rng.random((3, 3)) * (rng.random((3, 3)) < 0.5) + 0.1 * np.eye(3)
+    return target_rows(rng.integers(0, 3, nodes), rng.integers(0, nodes, 3), odds)
+
+
+def city(network, settings, rng=None, cruising=None):
+    base = {
+        "network": {"kind": "lattice"},
+        "demand": {"kind": "uniform", "rate": 1},
+        "output": {"requests": True, "nodes": True},
+    }
+    scenario = load(base, settings).scenario
+    demand = load_demand(scenario.demand, network)
+    if cruising is None:
+        idle = cruising_for(scenario, network, demand)
+    else:
+        idle = random_cruising(rng, network, cruising)
+    starts = starts_for(scenario.fleet, network, demand)
+    return Inputs(network, demand, starts, idle, None), scenario
+
+
+def one_of(*values):
+    return st.sampled_from(values)
+
+
+@st.composite
+def cities(draw, nodes=(2, 12), backlog=(0, 0, 0, 10), horizon=120, plain=False):
+    """With `plain`, routes are the fastest ones and never change."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+
+    def pick(*values):
+        return values[rng.integers(len(values))]
+
+    count = draw(st.integers(*nodes))
+    unusual = {
+        "periods": pick((0.0,), (0.0,), (0.0, 30.0, 70.0)),
+        "centroids": pick(0, 0, 0, count // 4),
+        "tolls": pick(False, False, False, "paid", "avoided"),
+    }
+    settings = {
+        "seed": int(rng.integers(1000)),
+        "horizon": horizon,
+        "warmup": pick(0, 0, 25),
+        "backlog.size": pick(*backlog),
+        "demand.rate": pick(0.1, 0.4, 1.0),
+        "fleet.size": pick(1, 2, 4, 7, 15, 30),
+        "fleet.max_parties": pick(1, 2, 2, 2, 3, 5),
+        "fleet.seats": pick(3, 4, 8),
+        "fleet.schedule": pick(
+            None, None, None, {"00:00": 0.5, "00:00:20": 1, "00:00:50": 0.3, "00:01:10": 0.8}
+        ),
+        "riders.patience": pick("inf", "inf", "inf", 0, 15, 40),
+        "riders.patience_distribution": pick("fixed", "exponential"),
+        "riders.party_sizes": pick({1: 1}, {1: 2, 2: 1, 3: 1}),
+        "riders.boarding_time": pick(0, 0, 2),
+        "riders.alighting_time": pick(0, 0, 1),
+        "policy.booking_range": draw(one_of("inf", 0, 2, 5, 9, 15)),
+        "policy.hailing_share": pick(0, 0, 0.4),
+        "policy.queue": pick("oldest", "oldest", "nearest"),
+        "policy.idle": draw(one_of("random_walk", "stay", "stands", "hot_spots", "value")),
+        "policy.stands": 2,
+        "sharing.p_s": draw(one_of(0, 0.5, 1)),
+        "sharing.max_detour": pick(1, 4, 10, 30),
+        "sharing.max_detour_share": pick(None, None, 0.5),
+        "sharing.detour_rule": draw(one_of("total", "per_match")),
+    }
+    network = random_network(rng, count, **({} if plain else unusual))
+    return city(network, settings, rng, pick(None, None, None, None, "turns", "targets"))
+
+
+def simulate(inputs, scenario, chunk=None):
+    run = Simulation(inputs, scenario, replicate=0)
+    run.run(lambda done: None, chunk)
+    return run
+
+
+def records_of(run):
+    records = np.concatenate([np.empty(0, state.REQUEST), *run.ledger.records])
+    return records[np.argsort(records["serial"])]
+
+
+def twin_of(inputs, scenario):
+    """The twin after its run, on the riders that the kernel gets. Nothing else is taken over."""
+    riders = [
+        Rider(
+            *(
+                int(r[name])
+                for name in ("time", "origin", "destination", "detour_limit", "gives_up", "party")
+            ),
+            shares=bool(r["kind"] & state.SHARES),
+            hails=bool(r["kind"] & state.HAILS),
+        )
+        for r in records_of(simulate(inputs, scenario.changed({"warmup": 0.0})))
+    ]
+    size = scenario.fleet.size
+    starts = inputs.starts.draw(stream(scenario.seed, 0, "starts"), size)
+    walks = stream(scenario.seed, 0, "walks").bit_generator.random_raw(size)
+    twin = Twin(scenario, inputs, riders, starts, walks)
+    twin.run()
+    return twin

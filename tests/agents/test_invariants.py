@@ -1,0 +1,123 @@
+"""What holds in every run, checked on the result tables alone."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import taxisim
+from taxisim.agents.kernel.state import ACTIVITIES
+from taxisim.agents.tables import outcome
+from tests.agents.cities import cities, one_of, records_of, simulate
+from tests.agents.twin import Map
+from tests.cities import lattice
+
+
+def columns(table):
+    """Missing values become NaN."""
+    return {name: table[name].to_numpy() for name in table.column_names}
+
+
+@settings(max_examples=100)
+@given(cities())
+def test_taxis_and_requests_are_conserved(city):
+    result = outcome(simulate(*city))
+    row, series = result.summary, columns(result.tables["series"])
+    assert row["requests"] == row["picked_up"] + row["abandoned"] + row["waiting"]
+    assert row["requests"] == len(result.tables["requests"])
+    assert row["requests"] == columns(result.tables["nodes"])["requests"].sum()
+    assert (sum(series[activity] for activity in ACTIVITIES) == city[1].fleet.size).all()
+
+
+@settings(max_examples=100)
+@given(cities())
+def test_the_summary_follows_from_the_requests(city):
+    result = outcome(simulate(*city))
+    row, requests = result.summary, columns(result.tables["requests"])
+    ends = np.fmin(np.fmin(requests["pickup_time"], requests["abandon_time"]), city[1].horizon)
+    waits, trips = (
+        ends - requests["request_time"],
+        requests["dropoff_time"] - requests["pickup_time"],
+    )
+    assert row["completed"] == np.isfinite(trips).sum()
+    if len(waits):
+        assert row["mean_wait"] == pytest.approx(waits.mean())
+        assert result.tables["series"]["mean_wait"][-1].as_py() == row["mean_wait"]
+        assert row["wait_p90"] == np.sort(waits)[-(-9 * len(waits) // 10) - 1]
+    if row["completed"]:
+        assert row["mean_trip"] == pytest.approx(np.nanmean(trips))
+        assert row["share_shared"] == requests["shared"][np.isfinite(trips)].mean()
+
+
+@settings(max_examples=100)
+@given(cities(plain=True))
+def test_nobody_moves_faster_than_the_shortest_path(city):
+    records, roads = records_of(simulate(*city)), Map(city[0].network.graph(1))
+    for taxi in range(city[1].fleet.size):
+        own = records[records["taxi"] == taxi]
+        stops = [(r["pickup"], r["origin"]) for r in own]
+        stops += [(r["dropoff"], r["destination"]) for r in own]
+        times, nodes = (
+            np.array(sorted(stop for stop in stops if stop[0] >= 0), int).reshape(-1, 2).T
+        )
+        assert (np.diff(times) >= roads.cost[nodes[:-1], nodes[1:]]).all()
+
+
+@settings(max_examples=150)
+@given(cities(plain=True))
+def test_promises_are_kept(city):
+    inputs, scenario = city
+    records = records_of(simulate(inputs, scenario.changed({"sharing.detour_rule": "total"})))
+    fetched, done = records[records["pickup"] >= 0], records[records["dropoff"] >= 0]
+    assert (fetched["pickup"] - fetched["booking"] <= scenario.policy.booking_range).all()
+    detours = done["dropoff"] - done["pickup"] - done["direct"] - scenario.riders.boarding_time
+    limits = scenario.sharing.max_detour
+    if scenario.sharing.max_detour_share is not None:
+        limits = scenario.sharing.max_detour_share * done["direct"]
+    assert (detours >= 0).all()
+    assert (detours < limits).all()
+    for rider in fetched:
+        same_taxi = fetched[fetched["taxi"] == rider["taxi"]]
+        still_in = (same_taxi["dropoff"] > rider["pickup"]) | (same_taxi["dropoff"] < 0)
+        aboard = same_taxi[(same_taxi["pickup"] <= rider["pickup"]) & still_in]
+        assert len(aboard) <= scenario.fleet.max_parties
+        assert aboard["party"].sum() <= scenario.fleet.seats
+
+
+def without_cpu_time(result):
+    return {**result.summary, "cpu_seconds": None}, result.tables
+
+
+@settings(max_examples=60)
+@given(cities(), one_of(1, 3, 50), one_of(False, True))
+def test_the_chunk_length_changes_nothing(city, chunk, hold):
+    inputs, scenario = city
+    scenario = scenario.changed({"backlog.hold": hold and scenario.backlog.size > 0})
+    whole, cut = (outcome(simulate(inputs, scenario, length)) for length in (1000, chunk))
+    assert without_cpu_time(whole) == without_cpu_time(cut)
+
+
+def test_the_number_of_jobs_changes_nothing():
+    sweep = {"sweep.fleet.size": [20, 40], "sweep.sharing.p_s": [0, 0.5], "output.requests": True}
+    config = lattice(20, 0.5, {"horizon": 2000, "replicates": 3, **sweep})
+    one, two = (taxisim.sweep(config, jobs=jobs) for jobs in (1, 2))
+    assert one.runs.drop_columns("cpu_seconds") == two.runs.drop_columns("cpu_seconds")
+    assert (one.series, one.requests) == (two.series, two.requests)
+
+
+def requests_of(settings):
+    base = {"horizon": 1500, "replicates": 1, "fleet.size": 40, "output.requests": True}
+    return taxisim.run(lattice(20, 0.5, base | settings)).requests.drop_columns("run_id")
+
+
+def test_every_point_of_a_sweep_sees_the_same_requests():
+    asked = ["request_time", "origin", "destination"]
+    other = {"fleet.size": 9, "sharing.p_s": 0.3, "policy.hailing_share": 0.5, "riders.patience": 9}
+    assert requests_of({}).select(asked) == requests_of(other).select(asked)
+    assert requests_of({}).select(asked) != requests_of({"seed": 2}).select(asked)
+
+
+def test_a_longer_horizon_extends_a_shorter_run():
+    short, long = (requests_of({"sharing.p_s": 0.5, "horizon": end}) for end in (1000, 3000))
+    finished = short["dropoff_time"].is_valid()
+    assert short.filter(finished) == long.slice(0, len(short)).filter(finished)
+    assert len(short.filter(finished)) > 400

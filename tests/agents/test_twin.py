@@ -1,0 +1,81 @@
+"""The kernel against its plain twin, request by request."""
+
+from unittest import mock
+
+import pytest
+from hypothesis import given, settings
+
+from taxisim.agents.kernel import state
+from taxisim.agents.tables import outcome
+from taxisim.network.routing import Nearby, nearby
+from tests.agents.cities import cities, one_of, records_of, simulate, twin_of
+
+FIELDS = ("time", "direct", "taxi", "booking", "pickup", "dropoff", "shared")
+
+
+def assert_agrees(inputs, scenario, chunk=None):
+    run, twin = simulate(inputs, scenario, chunk), twin_of(inputs, scenario)
+    riders = [rider for rider in twin.riders if rider.time >= scenario.warmup]
+    records = records_of(run)
+    assert records[list(FIELDS)].tolist() == [tuple(getattr(r, f) for f in FIELDS) for r in riders]
+    assert (records["state"] == state.ABANDONED).tolist() == [r.abandoned for r in riders]
+    assert run.world.tally.taxi_steps.tolist() == list(twin.taxi_steps.values())
+    assert run.world.tally.vacant_arrivals.tolist() == twin.vacant_arrivals
+    summary = outcome(run).summary
+    for (name, activity), cost in twin.costs.items():
+        assert summary.get(f"{name}_{activity}", 0) == cost
+
+
+def short_lists(width):
+    """Lists of nearby nodes as short, beside the network, as they are in a large city."""
+
+    def shortened(graph, inbound):
+        full = nearby(graph, inbound)
+        if full.node.shape[1] <= width:
+            return full
+        return Nearby(
+            node=full.node[:, :width].copy(),
+            steps=full.steps[:, :width].copy(),
+            reach=full.steps[:, width].astype("int32"),
+        )
+
+    return mock.patch("taxisim.agents.world.nearby", shortened)
+
+
+def assert_agrees_with_short_lists(city, chunk, width):
+    with short_lists(width):
+        assert_agrees(*city, chunk)
+
+
+SMALL = (cities(), one_of(None, 1, 7), one_of(3, 100))
+CROWDED = (
+    cities(nodes=(50, 90), backlog=(0, 80, 160), horizon=80),
+    one_of(None),
+    one_of(8, 30, 100),
+)
+
+
+@settings(max_examples=250)
+@given(*SMALL)
+def test_small_cities(city, chunk, width):
+    assert_agrees_with_short_lists(city, chunk, width)
+
+
+@settings(max_examples=60)
+@given(*CROWDED)
+def test_cities_with_queues_at_many_nodes(city, chunk, width):
+    assert_agrees_with_short_lists(city, chunk, width)
+
+
+@pytest.mark.verify
+@settings(max_examples=1500)
+@given(cities(nodes=(2, 90), backlog=(0, 0, 10, 120)), one_of(None, 5), one_of(3, 10, 30, 100))
+def test_many_more_cities(city, chunk, width):
+    assert_agrees_with_short_lists(city, chunk, width)
+
+
+@settings(max_examples=25)
+@given(cities(nodes=(4, 30)))
+def test_hub_labels_give_the_same_runs(city):
+    inputs, scenario = city
+    assert_agrees(inputs, scenario.changed({"network.routing": "hierarchy"}))

@@ -1,0 +1,279 @@
+"""The simulator's rules again, slowly and plainly: every taxi and every request in every step.
+
+It shares the riders, the starting places and the random streams with the kernel, and no logic.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from taxisim.agents.kernel import state
+
+MASK = 2**64 - 1
+
+
+@dataclass(eq=False)
+class Rider:
+    time: int
+    origin: int
+    destination: int
+    detour_limit: int
+    gives_up: int
+    party: int
+    shares: bool
+    hails: bool
+    direct: int = -1
+    taxi: int = -1
+    booking: int = -1
+    pickup: int = -1
+    dropoff: int = -1
+    shared: bool = False
+    abandoned: bool = False
+
+
+@dataclass(eq=False)
+class Taxi:
+    index: int
+    node: int
+    word: int
+    steps_left: int = 0
+    target: int | None = None
+    parked: bool = False
+    stops: list = field(default_factory=list)
+    aboard: list = field(default_factory=list)
+
+    def random_bits(self):
+        self.word = word = (self.word + 0x9E3779B97F4A7C15) & MASK
+        word = ((word ^ word >> 30) * 0xBF58476D1CE4E5B9) & MASK
+        word = ((word ^ word >> 27) * 0x94D049BB133111EB) & MASK
+        return word >> 32
+
+
+class Map:
+    """All routes of a graph, by Floyd and Warshall."""
+
+    def __init__(self, graph):
+        self.graph = graph
+        nodes = graph.node_count
+        self.weight = graph.steps if graph.weight is None else graph.weight
+        self.cost = np.full((nodes, nodes), np.inf)
+        self.cost[graph.tail, graph.head] = self.weight
+        np.fill_diagonal(self.cost, 0)
+        for via in np.flatnonzero(graph.through):
+            self.cost = np.minimum(self.cost, self.cost[:, [via]] + self.cost[[via]])
+        self.times = {}
+
+    def edges(self, node):
+        return range(self.graph.first_edge[node], self.graph.first_edge[node + 1])
+
+    def next_edge(self, node, target):
+        for edge in self.edges(node):
+            head = self.graph.head[edge]
+            is_best = self.weight[edge] + self.cost[head, target] == self.cost[node, target]
+            if is_best and (self.graph.through[head] or head == target):
+                return edge
+        raise AssertionError("no route")
+
+    def time(self, node, target):
+        if node == target:
+            return 0
+        if (node, target) not in self.times:
+            edge = self.next_edge(node, target)
+            onward = self.time(int(self.graph.head[edge]), target)
+            self.times[node, target] = int(self.graph.steps[edge]) + onward
+        return self.times[node, target]
+
+
+def in_force(factors, clock):
+    """The value of a {"HH:MM:SS": value} table at a time of day."""
+    starts = {
+        sum(map(math.prod, zip(map(int, t.split(":")), (3600, 60, 1), strict=True))): v
+        for t, v in factors.items()
+    }
+    return starts[max((start for start in starts if start <= clock), default=max(starts))]
+
+
+class Twin:
+    """For scenarios with a time step of 1 s that start at midnight."""
+
+    def __init__(self, scenario, inputs, riders, starts, walks):
+        self.scenario, self.network, self.cruising = scenario, inputs.network, inputs.cruising
+        self.riders = riders
+        self.taxis = [Taxi(i, int(starts[i]), int(walks[i])) for i in range(len(starts))]
+        self.maps = [Map(self.network.graph(1, p)) for p in range(len(self.network.period_starts))]
+        self.boarding = round(scenario.riders.boarding_time)
+        self.alighting = round(scenario.riders.alighting_time)
+        self.queue = []
+        self.taxi_steps = dict.fromkeys(state.ACTIVITIES, 0)
+        self.costs = {(name, a): 0.0 for name in self.network.costs for a in state.ACTIVITIES}
+        self.vacant_arrivals = [0] * self.network.node_count
+        self.now = self.on_duty = 0
+
+    def run(self):
+        for self.now in range(round(self.scenario.horizon)):  # noqa: B020
+            self.follow_the_clock()
+            self.arrive()
+            self.dispatch()
+            self.give_up()
+            self.depart()
+            for taxi in self.taxis:
+                self.taxi_steps[self.activity(taxi)] += self.is_counted
+                taxi.steps_left = max(taxi.steps_left - 1, 0)
+
+    def follow_the_clock(self):
+        self.is_counted = self.now >= self.scenario.warmup
+        self.map = self.maps[self.network.period_at(self.now)]
+        share = in_force(self.scenario.fleet.schedule or {"00:00:00": 1}, self.now)
+        before, self.on_duty = self.on_duty, round(share * len(self.taxis))
+        for taxi in self.taxis[before : self.on_duty]:
+            taxi.parked = False
+
+    def activity(self, taxi):
+        if taxi.stops:
+            return "occupied" if taxi.aboard else "fetching"
+        return "vacant" if taxi.index < self.on_duty else "off_duty"
+
+    def arrive(self):
+        for taxi in self.taxis:
+            self.make_stops(taxi)
+            if taxi.steps_left == 0 and not taxi.parked and self.activity(taxi) == "vacant":
+                self.vacant_arrivals[taxi.node] += self.is_counted
+
+    def make_stops(self, taxi):
+        while taxi.steps_left == 0 and taxi.stops and taxi.stops[0][0] == taxi.node:
+            _, rider = taxi.stops.pop(0)
+            if rider in taxi.aboard:
+                taxi.aboard.remove(rider)
+                rider.dropoff, taxi.steps_left = self.now, self.alighting
+                continue
+            for other in taxi.aboard:
+                if other.destination != taxi.node:
+                    other.shared = rider.shared = True
+            taxi.aboard.append(rider)
+            rider.pickup, taxi.steps_left = self.now, self.boarding
+
+    def dispatch(self):
+        while self.scenario.policy.queue == "nearest" and self.book_nearest_pair():
+            pass
+        for rider in self.riders:
+            if rider.time == self.now:
+                rider.direct = self.map.time(rider.origin, rider.destination)
+                self.queue.append(rider)
+        for rider in list(self.queue):
+            if offers := self.offers(rider):
+                self.book(rider, *min(offers)[1:])
+
+    def book_nearest_pair(self):
+        pairs = [
+            (eta, age, index, stops)
+            for age, rider in enumerate(self.queue)
+            for eta, index, stops in self.offers(rider)
+        ]
+        if pairs:
+            _, age, index, stops = min(pairs)
+            self.book(self.queue[age], index, stops)
+        return bool(pairs)
+
+    def offers(self, rider):
+        """(ETA, taxi, its new stops) for every candidate in range."""
+        booking_range = 0 if rider.hails else self.scenario.policy.booking_range
+        offers = []
+        for taxi in self.taxis[: self.on_duty]:
+            eta = taxi.steps_left + self.map.time(taxi.node, rider.origin)
+            if eta <= booking_range and (stops := self.plan(taxi, rider)):
+                offers.append((eta, taxi.index, stops))
+        return offers
+
+    def plan(self, taxi, rider):
+        pickup, dropoff = (rider.origin, rider), (rider.destination, rider)
+        if not taxi.stops:
+            return [pickup, dropoff]
+        fleet, everyone = self.scenario.fleet, [*taxi.aboard, rider]
+        if len(taxi.stops) > len(taxi.aboard) or not all(each.shares for each in everyone):
+            return None
+        if len(everyone) > fleet.max_parties or sum(each.party for each in everyone) > fleet.seats:
+            return None
+        plans = [
+            [pickup, *taxi.stops[:place], dropoff, *taxi.stops[place:]]
+            for place in reversed(range(len(taxi.stops) + 1))
+        ]
+        allowed = [plan for plan in plans if self.keeps_promises(taxi, plan)]
+        return min(
+            allowed, key=lambda plan: max(self.foresee(taxi, plan)[1].values()), default=None
+        )
+
+    def foresee(self, taxi, stops):
+        """The pick-up and drop-off times of all riders, if the taxi makes these stops."""
+        pickups, dropoffs = {rider: rider.pickup for rider in taxi.aboard}, {}
+        node, time = taxi.node, self.now + taxi.steps_left
+        for stop, rider in stops:
+            node, time = stop, time + self.map.time(node, stop)
+            if rider in pickups:
+                dropoffs[rider], time = time, time + self.alighting
+            else:
+                pickups[rider], time = time, time + self.boarding
+        return pickups, dropoffs
+
+    def keeps_promises(self, taxi, stops):
+        pickups, dropoffs = self.foresee(taxi, stops)
+        expected = {rider: pickups[rider] + self.boarding + rider.direct for rider in pickups}
+        if self.scenario.sharing.detour_rule == "per_match":
+            expected |= self.foresee(taxi, taxi.stops)[1]
+        return all(dropoffs[rider] - expected[rider] < rider.detour_limit for rider in dropoffs)
+
+    def book(self, rider, index, stops):
+        self.queue.remove(rider)
+        rider.taxi, rider.booking = index, self.now
+        taxi = self.taxis[index]
+        taxi.stops, taxi.target, taxi.parked = stops, None, False
+
+    def give_up(self):
+        for rider in list(self.queue):
+            if rider.gives_up == self.now:
+                rider.abandoned = True
+                self.queue.remove(rider)
+
+    def depart(self):
+        for taxi in self.taxis:
+            self.make_stops(taxi)
+            if taxi.steps_left > 0 or taxi.parked:
+                continue
+            if taxi.stops:
+                self.drive(taxi, self.map.next_edge(taxi.node, taxi.stops[0][0]))
+            elif taxi.index < self.on_duty:
+                self.idle(taxi)
+            else:
+                taxi.target = None
+
+    def idle(self, taxi):
+        if taxi.target == taxi.node:
+            taxi.target = None
+        if taxi.target is None:
+            if self.cruising.rule == state.WALK:
+                edges = self.map.edges(taxi.node)
+                self.drive(taxi, edges[taxi.random_bits() * len(edges) >> 32])
+            elif self.cruising.rule == state.STAY:
+                taxi.parked = True
+            else:
+                self.draw(taxi)
+        if taxi.target is not None:
+            self.drive(taxi, self.map.next_edge(taxi.node, taxi.target))
+
+    def draw(self, taxi):
+        row = self.cruising.row_of[taxi.node]
+        options = range(self.cruising.first_option[row], self.cruising.first_option[row + 1])
+        fraction = taxi.random_bits() / 2**32
+        drawn = next((i for i in options if fraction < self.cruising.cumulative[i]), options[-1])
+        option = int(self.cruising.option[drawn])
+        if self.cruising.rule == state.DRAW_TURN and option >= 0:
+            self.drive(taxi, option)
+        elif self.cruising.rule == state.DRAW_TARGET and option != taxi.node:
+            taxi.target = option
+        else:
+            taxi.parked = len(options) == 1
+
+    def drive(self, taxi, edge):
+        taxi.node, taxi.steps_left = int(self.map.graph.head[edge]), int(self.map.graph.steps[edge])
+        for name, cost in self.network.costs.items():
+            self.costs[name, self.activity(taxi)] += cost[edge] * self.is_counted

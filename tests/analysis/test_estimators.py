@@ -1,0 +1,57 @@
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from taxisim.analysis.limit import limit_of
+from taxisim.analysis.levels import Level
+from taxisim.analysis.onset import onset_of
+from taxisim.analysis.probes import Depth
+from taxisim.analysis.roots import crossing
+
+
+def test_fiellers_interval_holds_the_root_19_times_in_20():
+    rng, sizes = np.random.default_rng(0), (97, 105)
+    truth = np.array(sizes)[:, None] / 100
+    roots = [
+        crossing(sizes, truth + rng.normal(0, 0.004, (2, 4)) + rng.normal(0, 0.004, 4))
+        for _ in range(3000)
+    ]
+    # The interval is widened to be symmetric, so it holds a little more often.
+    assert 0.94 < np.mean([abs(root.value - 100) <= root.noise for root in roots]) < 0.98
+
+
+def test_a_slope_that_could_be_zero_gives_no_interval():
+    assert math.isinf(crossing((10, 11), np.array([[0.9, 1.1, 1.0], [1.1, 0.95, 1.0]])).noise)
+
+
+def levels(*roots):
+    return [Level(Depth(4**i), root, noise=0.1, unsettled=0.0) for i, root in enumerate(roots)]
+
+
+@pytest.mark.parametrize("power", [0.25, 0.5, 1])
+def test_a_root_that_falls_like_a_power_of_the_depth_is_extrapolated(power):
+    limit = limit_of(levels(*(100 + 40 * 4 ** (-power * i) for i in range(3))))
+    assert limit.estimate.value == pytest.approx(100)
+    assert limit.is_confirmed
+
+
+def test_one_depth_or_two_that_differ_confirm_nothing():
+    assert [
+        limit_of(levels(*roots)).is_confirmed for roots in ([100], [101, 100], [100.1, 100])
+    ] == [False, False, True]
+
+
+def test_the_onsets_interval_holds_the_median():
+    rng, held = np.random.default_rng(0), []
+    for tips in rng.normal(50, 3, (1000, 8)):
+        fleets = [
+            SimpleNamespace(
+                size=size, replicates=list(range(8)), ran_away=tips > size, can_tell=True
+            )
+            for size in range(35, 66, 2)
+        ]
+        _, low, high = onset_of(fleets)
+        held.append(low <= 50 <= high)
+    assert 0.94 < np.mean(held) < 0.995

@@ -1,0 +1,93 @@
+"""The slow evidence for N*. Each test prints the figures that docs/n-star.md quotes."""
+
+import math
+
+import numpy as np
+import pytest
+
+import taxisim
+from tests.cities import lattice, weighted_lattice
+
+pytestmark = pytest.mark.verify
+
+HAILING = {"policy.dispatch": "hailing"}
+BRIEF = {"horizon": 100, "replicates": 1}
+
+
+def search(config, precision="1%"):
+    brief = taxisim.load(config, BRIEF)
+    (row,) = taxisim.find_nstar(
+        brief, precision=precision, budget="inf", onset=False
+    ).nstar.to_pylist()
+    return row
+
+
+def shown(row):
+    return f"{row['n_star']:.1f} ({row['n_star_low']:.1f} to {row['n_star_high']:.1f})"
+
+
+@pytest.mark.parametrize(
+    ("config", "n_star"),
+    [
+        (lattice(20, 0.5), 32.3),
+        (lattice(20, 1), 63.4),
+        (weighted_lattice(), 63.5),
+        (lattice(100, 0.25), 72.6),
+        (lattice(100, 1), 281.2),
+        (lattice(100, 4), 1031),
+    ],
+)
+def test_critical_sizes_for_booking(config, n_star):
+    row = search(config)
+    print(f"reference {n_star}, found {shown(row)}")
+    assert row["n_star"] == pytest.approx(n_star, abs=max(1, 0.015 * n_star))
+
+
+@pytest.mark.parametrize(
+    ("config", "n_star"), [(weighted_lattice(HAILING), 691), (lattice(100, 1, HAILING), 146.8)]
+)
+def test_critical_sizes_for_hailing(config, n_star):
+    row = search(config, "10%")
+    print(f"reference {n_star}, found {shown(row)}")
+    assert row["n_star"] == pytest.approx(n_star, rel=0.05)
+
+
+def test_the_interval_holds_the_true_value_over_100_seeds():
+    """The true value comes from long runs that never run out of backlog, without the search."""
+    long = {"backlog.size": 100_000, "horizon": 2e6, "sweep.fleet.size": [32, 33], "seed": 1000}
+    means = taxisim.summarise(taxisim.sweep(lattice(20, 0.5, long)).runs, [])
+    truth = np.interp(0.5, means["throughput"].to_numpy(), [32, 33])
+    rows = [search(lattice(20, 0.5, {"seed": seed})) for seed in range(100)]
+    held, held_reference = (
+        sum(r["n_star_low"] <= n <= r["n_star_high"] for r in rows) for n in (truth, 32.3)
+    )
+    width = np.mean([row["n_star_high"] - row["n_star_low"] for row in rows])
+    print(f"{truth:.3f} held {held} times, and 32.3 {held_reference} times; mean width {width:.2f}")
+    assert min(held, held_reference) >= 90
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"sharing.p_s": 0.5},
+        {"sharing.p_s": 1},
+        {"policy.booking_range": 40},
+        {"policy.booking_range": 40, "sharing.p_s": 0.5},
+    ],
+)
+def test_a_backlog_drains_above_n_star_and_grows_below(settings):
+    row, backlog = search(lattice(100, 1, settings)), 50_000
+    sizes = [math.ceil(0.95 * row["n_star"]), math.floor(1.05 * row["n_star"])]
+    runs = {
+        "backlog.size": backlog,
+        "horizon": 2e6,
+        "replicates": 2,
+        "seed": 1000,
+        "sweep.fleet.size": sizes,
+    }
+    left = np.reshape(
+        taxisim.sweep(lattice(100, 1, settings | runs)).runs["waiting"].to_numpy(), (2, 2)
+    )
+    print(f"{settings}: N* {shown(row)}; waiting at the end with {sizes} taxis: {left.tolist()}")
+    assert (left[0] > 2 * backlog).all()
+    assert (left[1] < backlog / 4).all()

@@ -1,0 +1,125 @@
+"""Writes docs/config.md and docs/config.schema.json from the config classes."""
+
+import json
+import math
+import typing
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+from pydantic.json_schema import models_json_schema
+
+from taxisim.config.axes import MAX_POINTS
+from taxisim.config.base import MAX_FLEET, MAX_STEPS
+from taxisim.config.experiment import MAX_CONFIG_BYTES
+from taxisim.config.models import SCENARIOS
+from taxisim.config.problems import sections_in
+from taxisim.config.yaml_text import MAX_NESTING, MAX_VALUES
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+INTRODUCTION = f"""# Config reference
+
+`make docs` writes this page and the [JSON Schema](config.schema.json) from the config classes.
+
+- A duration is seconds, or text such as `90 s`, `15 min` or `24 h`. A limit may be `inf`.
+- Paths are relative to the config file; those given with `--set`, to the working directory.
+- `1e4` is a number. `17:30`, `010` and `no` are read as their key's type needs. A key that is
+  unknown or given twice is an error.
+- `sweep` maps any dotted key to a list of values, or to `{{from: 200, to: 320, step: 10}}` with
+  both ends included. Its points are the product of the axes.
+- `--set key=value` changes a key, and removes its axis from the sweep. `--set sweep.key=[1,2]` sets
+  an axis.
+
+Limits: {MAX_POINTS:,} sweep points, {MAX_FLEET:,} taxis, {MAX_STEPS:,} time steps, a file of
+{MAX_CONFIG_BYTES:,} bytes, {MAX_NESTING} levels of nesting, and {MAX_VALUES:,} values with aliases
+expanded.
+"""
+
+SWEEP = {
+    "type": ["object", "null"],
+    "description": "Config keys, each with a list or a range of values.",
+    "additionalProperties": {"type": ["array", "object"]},
+}
+
+
+def choices(annotation: object) -> list[str]:
+    if typing.get_origin(annotation) is typing.Literal:
+        return [f"`{value}`" for value in typing.get_args(annotation)]
+    return [choice for inner in typing.get_args(annotation) for choice in choices(inner)]
+
+
+def default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    value = field.get_default(call_default_factory=True)
+    if value is None or isinstance(value, BaseModel):
+        return ""
+    if isinstance(value, float):
+        return "`inf`" if math.isinf(value) else f"`{value:g}`"
+    return f"`{value if isinstance(value, str) else json.dumps(value, default=dict)}`"
+
+
+def one_line(text: str | None) -> str:
+    return " ".join((text or "").split()).replace("|", r"\|")
+
+
+def section(model: type[BaseModel], key: str, seen: dict[type, str], top: str) -> Iterator[str]:
+    """A table of the section's keys, and then one for each section inside it."""
+    kind = choices(model.model_fields["kind"].annotation) if "kind" in model.model_fields else []
+    title = f"`{key}`" + (f", kind {kind[0]}" if kind else "")
+    if key:
+        yield f"### {title}\n"
+    if model in seen:
+        yield f"As {seen[model]}.\n"
+        return
+    seen[model] = f"{title} of `model: {top}`"
+    if model.__doc__:
+        yield one_line(model.__doc__) + "\n"
+    yield "| Key | Default | Meaning |\n| --- | --- | --- |"
+    inner = {
+        name: list(sections_in(field.annotation)) for name, field in model.model_fields.items()
+    }
+    for name, field in model.model_fields.items():
+        if name not in ("kind", "model"):
+            options = choices(field.annotation)
+            meaning = [one_line(field.description)]
+            meaning += [f"One of {', '.join(options)}."] * bool(options)
+            meaning += ["Its keys follow below."] * bool(inner[name])
+            yield f"| `{name}` | {default(field)} | {' '.join(filter(None, meaning))} |"
+    yield ""
+    for name, models in inner.items():
+        for each in dict.fromkeys(models):
+            yield from section(each, f"{key}.{name}".lstrip("."), seen, top)
+
+
+def page() -> str:
+    lines, seen = [INTRODUCTION], {}
+    for name, model in SCENARIOS.items():
+        lines += [f"## `model: {name}`\n", *section(model, "", seen, name)]
+    return "\n".join(lines)
+
+
+def schema() -> str:
+    """A key that only the sweep gives cannot be told from a missing one."""
+    references, document = models_json_schema(
+        [(model, "validation") for model in SCENARIOS.values()]
+    )
+    for name, model in SCENARIOS.items():
+        definition = document["$defs"][model.__name__]
+        definition["properties"]["sweep"] = SWEEP
+        if name != "agents":
+            definition["required"] = list(dict.fromkeys(["model", *definition.get("required", [])]))
+    head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "taxisim config"}
+    text = json.dumps({**head, "anyOf": list(references.values()), **document}, indent=1)
+    return text.replace(": Infinity", ': "inf"') + "\n"
+
+
+def files() -> dict[Path, str]:
+    return {DOCS / "config.md": page(), DOCS / "config.schema.json": schema()}
+
+
+if __name__ == "__main__":
+    for path, text in files().items():
+        path.write_text(text, encoding="utf-8")
