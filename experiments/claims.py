@@ -15,3 +15,8 @@ class Claim:
     holds: Literal["yes", "no", "partly"]
     figure: str = ""
     """The file name of our figure, if there is one."""
+
+
+def verdict(*tests: bool) -> Literal["yes", "no", "partly"]:
+    """A claim holds if it passes all of its tests, and partly if it passes some."""
+    return "yes" if all(tests) else "partly" if any(tests) else "no"

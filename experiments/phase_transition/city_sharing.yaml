@@ -1,0 +1,7 @@
+# Figure 12a: N* against p_s on a real network.
+network: {kind: file, path: chengdu/cd1_directed.edges.gz, speed: 60 km/h}
+demand: {kind: uniform, rate: 0.5}
+horizon: 1000
+replicates: 1
+sweep:
+  sharing.p_s: [0, 0.25, 0.5, 0.75, 1]

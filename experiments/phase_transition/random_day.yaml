@@ -1,0 +1,8 @@
+# As many requests as in real_day, evenly spread over the nodes and the day.
+network: {kind: file, path: manhattan-ready/edges.csv, nodes: manhattan-ready/nodes.csv}
+demand: {kind: uniform, rate: 0.3805}
+horizon: 24 h
+replicates: 3
+sweep:
+  sharing.p_s: [0, 0.5, 1]
+  fleet.size: [300, 400, 500, 600, 700, 800, 900, 1000, 1200]

@@ -1,0 +1,8 @@
+# Figures 16 and 17: one day of real trips. The search for N* repeats the day.
+network: {kind: file, path: manhattan-ready/edges.csv, nodes: manhattan-ready/nodes.csv}
+demand: {kind: trips, path: manhattan-trips/32874_samples_01_feb_2011_NY.csv.gz, end: "24:00"}
+horizon: 24 h
+replicates: 3
+sweep:
+  sharing.p_s: [0, 0.5, 1]
+  fleet.size: [300, 400, 500, 600, 700, 800, 900, 1000, 1200]

@@ -1,0 +1,8 @@
+# The places of real_day's trips at a steady rate, to tell clustering from rush hours.
+network: {kind: file, path: manhattan-ready/edges.csv, nodes: manhattan-ready/nodes.csv}
+demand: {kind: trips, path: manhattan-trips/32874_samples_01_feb_2011_NY.csv.gz, rate: 0.3805}
+horizon: 24 h
+replicates: 3
+sweep:
+  sharing.p_s: [0, 0.5, 1]
+  fleet.size: [300, 400, 500, 600, 700, 800, 900, 1000, 1200]

@@ -1,0 +1,1 @@
+"""What the two papers by Yang and others share: configs, their runs, plots and tests."""

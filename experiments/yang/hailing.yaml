@@ -1,0 +1,6 @@
+# N* under hailing, and the onset at this horizon.
+network: {kind: lattice, side: 100, travel_time: [1, 6]}
+demand: {kind: uniform, rate: 1}
+policy: {dispatch: hailing}
+horizon: 10000
+replicates: 8
