@@ -5,9 +5,7 @@ import weakref
 
 import numpy as np
 
-from taxisim.agents.idle.rows import turn_probabilities
 from taxisim.agents.inputs import Inputs
-from taxisim.agents.kernel.state import DRAW_TURN
 from taxisim.agents.timetable import Timetable
 from taxisim.agents.world import graph_of
 from taxisim.config.agents import AgentsScenario
@@ -19,10 +17,11 @@ from taxisim.model import SteadyState
 from taxisim.network.routing import prepare_routes, travel_times
 from taxisim.network.summary import step_notes
 from taxisim.notes import Notes
-from taxisim.theory.bounds import fleet_bounds
+from taxisim.theory.bounds import against_all_bounds, fleet_bounds
 from taxisim.theory.pairs import Pairs
 
 _MOST_NODES_FOR_EXACT_MEAN = 12_000
+_MOST_NODES_FOR_BOUNDS = 50_000
 _SAMPLED_TRIPS = 200_000
 _MEAN_TRIPS = weakref.WeakKeyDictionary[Demand, dict[tuple[str, float], tuple[float, bool]]]()
 
@@ -48,18 +47,23 @@ def steady_state(inputs: Inputs, scenario: AgentsScenario) -> SteadyState:
         caveat = "N* keeps up over the whole day; queues may still form in the peaks."
     if math.isfinite(scenario.riders.patience):
         obstacle = "riders give up (riders.patience), so no backlog can grow"
-    draws_turns = inputs.cruising.rule == DRAW_TURN
-    turns = turn_probabilities(inputs.cruising, inputs.network) if draws_turns else None
     return SteadyState(
         scenario.changed(endless),
         rate=demand.rate,
         busy=demand.rate * _mean_trip(inputs, scenario)[0],
         period=period,
-        bounds=fleet_bounds(inputs.network, demand, scenario, turns).applicable(scenario),
+        bounds=_bounds(inputs, scenario),
         obstacle=obstacle,
         caveat=caveat,
         for_map={"output.nodes": True, "output.requests": False},
     )
+
+
+def _bounds(inputs: Inputs, scenario: AgentsScenario) -> dict[str, float]:
+    """On a very large network they could take longer than the search: `theory bounds` has them."""
+    if inputs.network.node_count > _MOST_NODES_FOR_BOUNDS or against_all_bounds(scenario):
+        return {}
+    return fleet_bounds(inputs.network, inputs.demand, scenario, inputs.turns).applicable(scenario)
 
 
 def period_of(inputs: Inputs, scenario: AgentsScenario) -> float | None:

@@ -1,25 +1,20 @@
 """Reads the files of a scenario, once for all the runs that share them."""
 
-import weakref
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
 
 from taxisim.agents.idle import cruising_for
+from taxisim.agents.idle.rows import turn_probabilities
 from taxisim.agents.kernel.state import Cruising
 from taxisim.agents.starts import Starts, starts_for
+from taxisim.arrays import Floats
 from taxisim.config.agents import AgentsScenario
-from taxisim.config.base import paths_in
+from taxisim.config.reuse import shared
 from taxisim.demand.build import Demand, load_demand
 from taxisim.errors import SettingError
 from taxisim.network.build import build_network
 from taxisim.network.graph import Network
 from taxisim.network.zones import Zones, partition
 from taxisim.notes import Notes
-
-T = TypeVar("T")
-
-_IN_USE = weakref.WeakValueDictionary[str, Any]()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +30,17 @@ class Inputs:
     def notes(self) -> Notes:
         return self.network.notes + self.demand.notes
 
+    @property
+    def turns(self) -> Floats | None:
+        """The probability of each edge, if vacant taxis draw their turns from a table."""
+        return turn_probabilities(self.cruising, self.network)
+
 
 def load(scenario: AgentsScenario) -> Inputs:
     fleet, policy = scenario.fleet, scenario.policy
-    network = _shared(lambda: build_network(scenario.network), scenario.network)
+    network = shared(lambda: build_network(scenario.network), scenario.network)
     city = (scenario.network, scenario.demand)
-    demand = _shared(lambda: load_demand(scenario.demand, network), *city)
+    demand = shared(lambda: load_demand(scenario.demand, network), *city)
     if demand.largest_party > fleet.seats:
         problem = f"is {fleet.seats}, but the trips have a party of {demand.largest_party}."
         raise SettingError("fleet.seats", problem)
@@ -52,15 +52,4 @@ def load(scenario: AgentsScenario) -> Inputs:
         zones = partition(network, demand.origins, zone_count) if zone_count else None
         return Inputs(network, demand, starts, cruising_for(scenario, network, demand), zones)
 
-    return _shared(
-        build, *city, fleet.start, fleet.start_path, idle, zone_count, scenario.time_step
-    )
-
-
-def _shared(build: Callable[[], T], *settings: Any) -> T:
-    """Build it, unless the same settings and files gave something that is still in use."""
-    stamps = [(path.stat().st_mtime_ns, path.stat().st_size) for path in paths_in(settings)]
-    key = repr((settings, stamps))
-    if (value := _IN_USE.get(key)) is None:
-        _IN_USE[key] = value = build()
-    return cast(T, value)
+    return shared(build, *city, fleet.start, fleet.start_path, idle, zone_count, scenario.time_step)

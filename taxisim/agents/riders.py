@@ -87,7 +87,7 @@ class RiderMaker:
         if requests.max_detour is not None:
             own = requests.max_detour / time_step
             limits = np.where(np.isnan(own), limits, own)
-        return np.ceil(np.minimum(limits, NEVER) - 1e-9)
+        return np.asarray(np.ceil(np.minimum(limits, NEVER) - 1e-9))
 
     def _deadlines(self, requests: Requests) -> Floats:
         riders, count = self._scenario.riders, len(requests.step)

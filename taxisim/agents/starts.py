@@ -25,7 +25,8 @@ class Starts:
         if self.weights is None:
             return np.resize(self.nodes, taxis)
         edges = np.cumsum(self.weights)
-        return self.nodes[np.searchsorted(edges[:-1], rng.random(taxis) * edges[-1], side="right")]
+        drawn = np.searchsorted(edges[:-1], rng.random(taxis) * edges[-1], side="right")
+        return np.asarray(self.nodes[drawn])
 
 
 def starts_for(fleet: TaxiFleet, network: Network, demand: Demand) -> Starts:

@@ -56,7 +56,7 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
     ledger, tally, time_step = run.ledger, run.world.tally, run.scenario.time_step
     mean_wait = _ratio(tally.waited * time_step, tally.counted)
     mean_trip = _ratio(ledger.trip_steps * time_step, ledger.completed)
-    percentiles = {percent: ledger.waits.percentile(percent) for percent in _PERCENTILES}
+    percentiles = dict(zip(_PERCENTILES, ledger.waits.percentiles(_PERCENTILES), strict=True))
     starvation = run.backlog.starvation(tally.pickups_after_warmup)
     on_duty = tally.taxi_steps[:OFF_DUTY].sum()
     return {
@@ -147,7 +147,9 @@ def _nodes(run: Simulation, by_node: dict[str, Int64s]) -> pa.Table:
             "demand_rate": by_node["requests"] / seconds,
             "vacant_arrival_rate": run.world.tally.vacant_arrivals / seconds,
             **{name: by_node[name] for name in ("requests", "dropoffs", "waiting")},
-            "mean_wait": _means(by_node["waited"] * run.scenario.time_step, by_node["requests"]),
+            "mean_wait": _means(
+                by_node["waited"].astype(float) * run.scenario.time_step, by_node["requests"]
+            ),
         }
     )
 

@@ -131,6 +131,7 @@ def _fleet(starts: Int32s, walks: UInt64s, most_stops: int) -> state.Fleet:
         walk=walks.copy(),
         on_node=_filled(taxis, NONE),
         on_node_count=0,
+        leaving=_filled((3, taxis + 1), NONE),
     )
 
 

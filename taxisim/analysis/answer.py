@@ -41,6 +41,7 @@ class Answer:
     horizon: float
     n_onset: Estimate = UNKNOWN
     wait_at_n_star: Estimate = UNKNOWN
+    wait_is_growing: bool = False
     target: Target | None = None
     bounds: dict[str, float] = field(default_factory=dict)
     n_jam: int | None = None

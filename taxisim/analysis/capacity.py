@@ -34,7 +34,9 @@ class CapacitySearch:
             while True:
                 depth = self._climb(depth, guess)
                 if self._is_precise():
-                    return Critical(FOUND, limit_of(self._levels).estimate, stopped_by="precision")
+                    share = f"{100 * self._precision:g}%"
+                    reason = f"The search reached its precision of {share}, or one taxi."
+                    return Critical(FOUND, limit_of(self._levels).estimate, reason, "precision")
                 self._levels = []
                 depth = depth.at_least(self._prober.least_backlog(self._max_fleet))
                 if (capacity := self._shortfall(depth)) is not None:

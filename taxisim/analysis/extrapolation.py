@@ -21,8 +21,6 @@ _DRIFT_TO_COME = 6.0
 """A capacity that settles like 1 / sqrt(t) has this many times its drift from the third quarter
 of a run to the fourth still to go."""
 _LEAST_SPAN = 0.1
-_GROWING = 0.35
-"""A growth exponent above this is not that of a fleet that has settled."""
 _USE_CONFIG = "`taxisim find-nstar CONFIG` measures N* directly."
 
 
@@ -36,7 +34,7 @@ def extrapolate(fleets: Sequence[Ensemble]) -> Critical:
         )
         return Critical(HORIZON_TOO_SHORT, reason=reason)
     saturated = [fleet for fleet in fleets if _is_saturated(fleet)]
-    if len(saturated) < 2 and _is_growing(fleets[0]) and not fleets[0].ran_away.any():
+    if len(saturated) < 2 and fleets[0].is_growing and not fleets[0].ran_away.any():
         return _too_short("waits still grow at the smallest size, but no backlog runs away")
     if len(saturated) < 2:
         return _not_bracketed(f"add sizes below {fleets[0].size:,}")
@@ -45,7 +43,7 @@ def extrapolate(fleets: Sequence[Ensemble]) -> Critical:
     value, reach = _root(saturated)
     if not reach < _WIDEST_USEFUL * value:
         return _too_short("the saturated runs have not settled, or lie too far from N*")
-    if any(_is_growing(fleet) for fleet in fleets if fleet.size > 1.1 * (value + reach)):
+    if any(fleet.is_growing for fleet in fleets if fleet.size > 1.1 * (value + reach)):
         return _too_short("waits still grow in fleets that should be large enough")
     reason = (
         "Runs that start empty show the onset directly, and N* only by extrapolation: here from "
@@ -76,10 +74,6 @@ def _too_short(why: str) -> Critical:
 
 def _not_bracketed(advice: str) -> Critical:
     return Critical(NOT_BRACKETED, reason=f"The sweep does not bracket N*: {advice}.")
-
-
-def _is_growing(fleet: Ensemble) -> bool:
-    return (fleet.exponent or 0) > _GROWING
 
 
 def _is_saturated(fleet: Ensemble) -> bool:

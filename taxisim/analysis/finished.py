@@ -18,13 +18,18 @@ from taxisim.runner.results import Results
 
 _SINGLE_PASS = (
     "These runs replay the trips once, and a saturated one gets through only the earlier of them. "
-    "If the later trips are longer or shorter, N* of the repeated window lies outside this interval."
+    "If the later trips differ, N* of the repeated window may lie outside this interval."
 )
+
+
+def shows_growth(results: Results) -> bool:
+    """Whether the runs are of a model that counts single requests."""
+    return "runs" in results and "pace" in results.runs.column_names
 
 
 def read_sweep(results: Results, target_wait: float | None) -> list[tuple[Labels, Finding]]:
     config = results.manifest["config"]
-    if "runs" not in results or "pace" not in results.runs.column_names:
+    if not shows_growth(results):
         raise InputError(
             f"{results.folder or 'results'}: these runs do not show how a backlog grows. Give "
             "`find-nstar` the config instead."

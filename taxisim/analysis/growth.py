@@ -14,6 +14,7 @@ from taxisim.arrays import Bools, Floats
 LEAST_SAMPLES = 4
 _TRIPS_OF_BACKLOG = 2.5
 _SPREADS_OF_BACKLOG = 2.0
+_GROWING = 0.25
 _STILL_GROWING = 1.5
 """From T/2 to T, a backlog that grows steadily doubles, and one that only wanders gains 41%."""
 
@@ -68,6 +69,11 @@ class Ensemble:
     def omega0(self) -> Estimate:
         """The limit of mean_wait / T if the backlog went on as in the second half."""
         return mean_interval((self.rise("queued", 0.5, 1) / 2).tolist() if self.can_tell else [])
+
+    @property
+    def is_growing(self) -> bool:
+        """Whether the mean wait is still rising with the horizon."""
+        return (self.exponent or 0) > _GROWING
 
     @functools.cached_property
     def exponent(self) -> float | None:

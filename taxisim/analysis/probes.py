@@ -92,4 +92,5 @@ class Prober:
 def _pace(row: Row, depth: Depth) -> float:
     if depth.by == "age":
         return float(row["pace"])
-    return float(row["throughput"] * (1 - (row.get("starvation") or 0)))
+    starvation = row.get("starvation")  # A model that cannot tell gets no benefit of the doubt.
+    return 0.0 if starvation is None else float(row["throughput"] * (1 - starvation))

@@ -54,9 +54,11 @@ def search(
     answer = Answer(critical, "probes", scenario.horizon, bounds=steady.bounds, remarks=remarks)
     survey = Survey(effort, scenario, max_fleet)
     try:
-        wait = survey.at(anchor).mean_wait
+        fleet = survey.at(anchor)
         if n_star is not None:
-            answer = replace(answer, wait_at_n_star=wait)
+            answer = replace(
+                answer, wait_at_n_star=fleet.mean_wait, wait_is_growing=fleet.is_growing
+            )
         if wishes.target_wait is not None:
             survey.pin_target(wishes.target_wait, wishes.precision)
         if wishes.onset:

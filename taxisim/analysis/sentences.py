@@ -14,7 +14,7 @@ _BOUNDS = {
 
 
 def rounded(estimate: Estimate, finest: int = 1) -> tuple[str, str]:
-    """The value and "low to high", rounded outwards, with decimals only where they mean something."""
+    """The value and "low to high", rounded outwards, with a decimal only where it counts."""
     value, low, high = estimate
     if value is None:
         return "-", ""
@@ -46,10 +46,10 @@ def _headline(answer: Answer) -> str:
         return ""
     said = f"N* = {_with_interval(critical.n_star, 'taxis')}."
     if answer.wait_at_n_star.value is not None:
-        said += f" Mean wait at N*: {rounded(answer.wait_at_n_star)[0]} s."
-    return said + (
-        " The precision asked for was reached." if critical.stopped_by == "precision" else ""
-    )
+        said += f" Mean wait at N*: {rounded(answer.wait_at_n_star)[0]} s"
+        growing = f", and still growing after {answer.horizon:,.0f} s"
+        said += f"{growing}." if answer.wait_is_growing else "."
+    return said
 
 
 def _onset(answer: Answer) -> list[str]:

@@ -59,7 +59,10 @@ def result_tables(findings: Sequence[tuple[Labels, Finding]]) -> dict[str, pa.Ta
     fleets = [(labels, row) for labels, finding in findings for row in _fleet_rows(finding)]
     axes = pa.Table.from_pylist([labels for labels, _ in findings]).schema
     return {
-        name: pa.Table.from_pylist([a | b for a, b in rows], pa.schema([*axes, *fields]))
+        name: pa.Table.from_pylist(
+            [a | b for a, b in rows],
+            pa.schema([*axes, *(f for f in fields if f.name not in axes.names)]),
+        )
         for name, rows, fields in [("nstar", points, _NSTAR), ("fleets", fleets, _FLEETS)]
     }
 

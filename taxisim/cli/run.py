@@ -6,9 +6,12 @@ import taxisim
 from taxisim.cli import options
 from taxisim.cli.means import mean_with_interval, measures, number
 from taxisim.cli.terminal import say, say_table
+from taxisim.feedback import log
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+    from taxisim.runner.results import Results
 
 
 def run(
@@ -30,11 +33,25 @@ def run(
     summary = taxisim.summarise(results.runs, [])
     swept = {name + ending for name in results.axes for ending in ("", "_low", "_high")}
     summary = summary.select([n for n in summary.column_names if n not in swept - {"horizon"}])
+    _warn_if_oversaturated(results)
     if json:
         options.print_json(summary.to_pylist()[0] | {"folder": folder})
     else:
         _print_means(summary)
         say(f"\nResults: {folder}")
+
+
+def _warn_if_oversaturated(results: "Results") -> None:
+    from taxisim.analysis.finished import points_of, shows_growth
+
+    for _, fleets in points_of(results) if shows_growth(results) else ():
+        if fleets[0].can_tell and (count := fleets[0].ran_away.sum()):
+            log.warning(
+                "%d of %d runs end with a runaway backlog, so their waits grow with the horizon. "
+                "`taxisim find-nstar` finds the fleet that keeps up.",
+                count,
+                len(fleets[0].rows),
+            )
 
 
 def _print_means(summary: "pa.Table") -> None:

@@ -17,6 +17,8 @@ from numba.core.datamodel import models
 from numba.core.typing.templates import AttributeTemplate
 from numba.np.arrayobj import populate_array
 
+from taxisim.compiled.forward import ForwardArray
+
 _WORD = ir.IntType(64)
 _NUMBERS = {int: types.int64, bool: types.boolean, float: types.float64}
 
@@ -34,6 +36,7 @@ class Struct:
     A field is an `int`, `bool` or `float`, another `Struct`, or a C-contiguous array whose type
     comes from `taxisim.arrays`; `Annotated[NDArray[Any], dtype]` is an array of records. Compiled
     code can assign to the numbers. Python can assign to any field between calls.
+    In compiled code, an array takes no negative index.
     """
 
     _fields: ClassVar[dict[str, _Field]]
@@ -102,10 +105,10 @@ def _field_type(hint: Any) -> tuple[Any, np.dtype[Any] | None]:
         return hint._numba_type_, None
     hint, extra = typing.get_args(hint) if typing.get_origin(hint) is Annotated else (hint, 1)
     if isinstance(extra, np.dtype):
-        return types.Array(from_dtype(extra), 1, "C"), extra
+        return ForwardArray(from_dtype(extra), 1), extra
     element = typing.get_args(hint)[-1]
     dtype = np.dtype((typing.get_args(element) or (element,))[0])
-    return types.Array(from_dtype(dtype), extra, "C"), dtype
+    return ForwardArray(from_dtype(dtype), extra), dtype
 
 
 class _StructType(types.Type):  # type: ignore[misc]
@@ -142,18 +145,27 @@ def _word(builder: Any, words: Any, offset: int, held: Any = _WORD) -> Any:
     return builder.bitcast(builder.gep(words, [_WORD(offset)]), held.as_pointer())
 
 
+def _fixed(builder: Any, place: Any) -> Any:
+    """Load a word that only Python changes, so that LLVM need not load it again after a store."""
+    value = builder.load(place)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
 def _get_field(context: Any, builder: Any, struct: _StructType, words: Any, name: str) -> Any:
     offset, numba_type = struct.fields[name]
     if numba_type is types.boolean:
         return cgutils.is_not_null(builder, builder.load(_word(builder, words, offset)))
+    if isinstance(numba_type, _StructType):
+        return _fixed(builder, _word(builder, words, offset, _WORD.as_pointer()))
     if not isinstance(numba_type, types.Array):
         return builder.load(_word(builder, words, offset, context.get_value_type(numba_type)))
     array = context.make_array(numba_type)(context, builder)
-    shape = [builder.load(_word(builder, words, offset + 1 + i)) for i in range(numba_type.ndim)]
+    shape = [_fixed(builder, _word(builder, words, offset + 1 + i)) for i in range(numba_type.ndim)]
     size = _WORD(context.get_abi_sizeof(context.get_data_type(numba_type.dtype)))
     populate_array(
         array,
-        data=builder.load(_word(builder, words, offset, array.data.type)),
+        data=_fixed(builder, _word(builder, words, offset, array.data.type)),
         shape=shape,
         strides=[builder.mul(size, shape[1]), size] if numba_type.ndim == 2 else [size],
         itemsize=size,

@@ -46,13 +46,13 @@ def locate(nodes: Nodes, chosen_crs: str | None, notes: Notes) -> Positions | No
 
 def _guess_crs(nodes: Nodes, xy: Floats, notes: Notes) -> str:
     known = xy[~np.isnan(xy).any(axis=1)]
-    if _look_like_degrees(known):
+    if look_like_degrees(known):
         notes.details.append(
             "x and y look like longitude and latitude, and are taken as such. If they are not, "
             "set network.crs to their coordinate system or to plane."
         )
         return LON_LAT
-    if _look_like_degrees(known[:, ::-1]):
+    if look_like_degrees(known[:, ::-1]):
         notes.warnings.append(
             f"{nodes.path.name}: x and y look like latitude and longitude, exchanged. {_EXCHANGE}"
         )
@@ -63,7 +63,7 @@ def _guess_crs(nodes: Nodes, xy: Floats, notes: Notes) -> str:
     return PLANE
 
 
-def _look_like_degrees(xy: Floats) -> bool:
+def look_like_degrees(xy: Floats) -> bool:
     """Fractions that span one region at most, away from the open sea around (0, 0)."""
     low, high = np.quantile(xy, [0.01, 0.99], axis=0)
     return bool(

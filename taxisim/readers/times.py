@@ -221,7 +221,7 @@ def _each(
             parsed.append(parse(text))
         except ValueError:
             raise table.error(pc.index(texts, text).as_py(), column, problem) from None
-    return np.array(parsed, dtype=float)[np.asarray(coded.indices)]
+    return np.asarray(np.array(parsed, dtype=float)[np.asarray(coded.indices)])
 
 
 def _offsets(seconds: Floats, zone: zoneinfo.ZoneInfo, are_utc: bool) -> Floats:

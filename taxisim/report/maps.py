@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 
 from taxisim.arrays import Floats
 from taxisim.errors import InputError
-from taxisim.network.coordinates import _look_like_degrees
+from taxisim.network.coordinates import look_like_degrees
 from taxisim.report.details import Scenario, by_place, featured, rows_of
 from taxisim.report.files import save_figure
 from taxisim.report.places import NO_VALUE, Places
@@ -78,7 +78,7 @@ def _places(study: Study, scenario: Scenario, table: pa.Table) -> Places | None:
     if not len(known):
         return None
     is_plane = str(study.setting("network.crs", scenario.point)).lower() == "plane"
-    return Places(xy, not is_plane and _look_like_degrees(known))
+    return Places(xy, not is_plane and look_like_degrees(known))
 
 
 def _unplaced(places: Places) -> str:

@@ -63,7 +63,7 @@ def _inputs(scenario: Any) -> Any:
 
 
 def _street_bounds(inputs: Any, scenario: AgentsScenario, gap: float | None) -> dict[str, Any]:
-    bounds = fleet_bounds(inputs.network, inputs.demand, scenario, _turns(inputs, scenario))
+    bounds = fleet_bounds(inputs.network, inputs.demand, scenario, inputs.turns)
     caveats, offline = list(bounds.caveats), None
     trips, step = inputs.demand.pattern, scenario.time_step
     if gap is not None and isinstance(trips, Trips) and inputs.demand.window is not None:
@@ -85,10 +85,6 @@ def _street_bounds(inputs: Any, scenario: AgentsScenario, gap: float | None) -> 
     }
 
 
-def _turns(inputs: Any, scenario: AgentsScenario) -> Any:
-    return getattr(inputs, "turns", None)
-
-
 def mean_field(config: Source) -> pa.Table:
     """Equation (10) for a street scenario in which riders hail at a steady rate.
 
@@ -102,7 +98,7 @@ def mean_field(config: Source) -> pa.Table:
     with loaded.locating_errors():
         inputs = _inputs(scenario)
         network, demand, step = inputs.network, inputs.demand, scenario.time_step
-        turns = _turns(inputs, scenario)
+        turns = inputs.turns
         _check_mean_field(inputs, scenario)
         graph = starting_graph(network, demand, scenario)
         pairs = Pairs(demand, prepare_routes(graph, scenario.network.routing), step)
@@ -123,7 +119,7 @@ def mean_field(config: Source) -> pa.Table:
 def _check_mean_field(inputs: Any, scenario: AgentsScenario) -> None:
     if scenario.fleet.size is None:
         raise SettingError("fleet.size", "is required for the mean field.")
-    bounds = fleet_bounds(inputs.network, inputs.demand, scenario, _turns(inputs, scenario))
+    bounds = fleet_bounds(inputs.network, inputs.demand, scenario, inputs.turns)
     reason = replace(bounds, hailing=0.0).exclusions(scenario).get("hailing")
     if inputs.demand.period is not None:
         reason = "the demand varies over time"

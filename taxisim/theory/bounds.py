@@ -60,7 +60,7 @@ class Bounds:
 
     def exclusions(self, scenario: AgentsScenario) -> dict[str, str]:
         """For each of the others, why not."""
-        general = self.obstacle or _against_all(scenario, self.riders_share)
+        general = self.obstacle or against_all_bounds(scenario, self.riders_share)
         reasons = {
             "booking": _against_booking(scenario),
             "hailing": _against_hailing(scenario, self.own_turns),
@@ -73,7 +73,8 @@ class Bounds:
         return found
 
 
-def _against_all(scenario: AgentsScenario, riders_share: bool) -> str | None:
+def against_all_bounds(scenario: AgentsScenario, riders_share: bool = False) -> str | None:
+    """The setting under which no closed form holds, if there is one."""
     riders, fleet = scenario.riders, scenario.fleet
     if (scenario.sharing.p_s > 0 or riders_share) and min(fleet.max_parties, fleet.seats) > 1:
         return "riders share taxis"
@@ -130,7 +131,8 @@ def fleet_bounds(
     step, graph = scenario.time_step, starting_graph(network, demand, scenario)
     known, key = _KNOWN.setdefault(demand, {}), (graph.key, step)
     if key not in known:
-        times = trip_times(demand, prepare_routes(graph, scenario.network.routing), step)
+        routes = prepare_routes(graph, scenario.network.routing, len(network.period_starts))
+        times = trip_times(demand, routes, step)
         known[key] = _Solved(times, _without_hailing(graph, demand, times, step))
     solved = known[key]
     if (walk := digest(turns)) not in solved.by_turns:

@@ -1,5 +1,6 @@
 """The search, against the critical sizes of an independent implementation and closed forms."""
 
+import itertools
 import math
 
 import pytest
@@ -140,7 +141,7 @@ def test_the_boundary_along_an_axis_is_stored_and_read_back(tmp_path):
     )
     rows = found.nstar.to_pylist()
     assert [row["sharing.p_s"] for row in rows] == [0, 0.5, 1]
-    assert all(b["n_star_high"] < a["n_star_low"] for a, b in zip(rows, rows[1:], strict=False))
+    assert all(b["n_star_high"] < a["n_star_low"] for a, b in itertools.pairwise(rows))
     assert taxisim.find_nstar(tmp_path).nstar == found.nstar
 
 

@@ -22,7 +22,7 @@ class Rebalancer:
         fleet, zone_of, centre = city.taxis, self._zones.zone_of, self._zones.centre
         taxis = np.flatnonzero(fleet.vacant)
         zone = zone_of[np.where(fleet.moving_to >= 0, fleet.moving_to, fleet.node)[taxis]]
-        wanted = apportion(len(taxis), np.bincount(zone_of, city.demand, len(centre)))
+        wanted = apportion(len(taxis), np.bincount(zone_of, city.demand, len(centre)).astype(float))
         surplus = np.bincount(zone, minlength=len(centre)) - wanted
         flow = cheapest_flow(surplus, city.travel_time(centre[:, None], centre))
         for source, target in zip(*np.nonzero(flow), strict=True):
@@ -36,6 +36,6 @@ class Rebalancer:
 def apportion(total: int, weights: Floats) -> Int64s:
     """Whole numbers in proportion to the weights, by largest remainder."""
     exact = total * weights / weights.sum()
-    whole = np.floor(exact).astype(np.int64)
+    whole: Int64s = np.floor(exact).astype(np.int64)
     whole[np.argsort(whole - exact, kind="stable")[: total - whole.sum()]] += 1
     return whole

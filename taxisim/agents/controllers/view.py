@@ -134,7 +134,7 @@ class City:
                 raise ControllerError(f"travel_time takes node numbers from 0 to {count - 1}.")
         sources, targets = np.broadcast_arrays(*(nodes.astype(np.int32) for nodes in ends))
         steps = travel_times(self._world.roads.routes, sources.flatten(), targets.flatten())
-        return steps.reshape(sources.shape) * self._time_step
+        return np.asarray(steps.reshape(sources.shape) * self._time_step, float)
 
 
 def _read_only(array: Floats) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from taxisim.agents.kernel.state import DRAW_TARGET, DRAW_TURN, NONE, WALK, Cruising
+from taxisim.agents.kernel.state import DRAW_TARGET, DRAW_TURN, NONE, Cruising
 from taxisim.arrays import Floats
 from taxisim.network.graph import Network
 
@@ -32,14 +32,13 @@ def target_rows(row_of: Indices, targets: Indices, odds: Floats) -> Cruising:
 
 
 def turn_probabilities(cruising: Cruising, network: Network) -> Floats | None:
-    """The probability of each edge, for a policy under which vacant taxis only ever take turns."""
-    if cruising.rule == WALK:
-        return 1 / np.bincount(network.tail)[network.tail]
-    if cruising.rule != DRAW_TURN or (cruising.option == NONE).any():
+    """The probability of each edge. What is left of 1 at a node is that of waiting."""
+    if cruising.rule != DRAW_TURN:
         return None
     chances = np.diff(cruising.cumulative, prepend=0)
     chances[cruising.first_option[:-1]] = cruising.cumulative[cruising.first_option[:-1]]
-    return np.bincount(cruising.option, chances, len(network.tail)).astype(float)
+    is_turn = cruising.option != NONE
+    return np.bincount(cruising.option[is_turn], chances[is_turn], len(network.tail)).astype(float)
 
 
 def _packed(rule: int, row_of: Indices, row: Indices, option: Indices, odds: Floats) -> Cruising:

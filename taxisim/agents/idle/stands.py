@@ -34,4 +34,4 @@ def _nearest_stand(network: Network, stands: Int32s) -> Int64s:
     seconds = np.maximum(network.seconds.mean(axis=0), 1e-3)
     backwards = sparse.csr_array((seconds, (network.head, network.tail)), (network.node_count,) * 2)
     stand = dijkstra(backwards, indices=stands, return_predecessors=True, min_only=True)[2]
-    return np.searchsorted(stands, stand)
+    return np.asarray(np.searchsorted(stands, stand))

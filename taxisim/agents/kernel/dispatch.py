@@ -4,7 +4,7 @@ After a step's dispatch no queued request has a candidate. So the next step need
 the queue: only taxis that have moved or come free look at it, and only new requests look for taxis.
 """
 
-from taxisim.agents.kernel.nearest_taxi import ETA_SHIFT, NO_TAXI, best_bid
+from taxisim.agents.kernel.nearest_taxi import ETA_SHIFT, NO_TAXI, best_bid, expect_search
 from taxisim.agents.kernel.queue import (
     bookers_waiting,
     hailers_waiting,
@@ -120,8 +120,11 @@ def _keep_waiting(world: World, slot: int) -> None:
 @inlined
 def dispatch_new(world: World) -> None:
     """Each of this step's requests gets a taxi, or joins the queue."""
-    while has_new_request(world.pool, world.now):
+    pool = world.pool
+    while has_new_request(pool, world.now):
         slot = admit(world)
+        if pool.incoming_done < len(pool.incoming) and world.supply.count[TAKES_ANYONE] > 0:
+            expect_search(world, pool.incoming[pool.incoming_done].origin)
         bid = best_bid(world, slot)
         if bid & NO_TAXI == NO_TAXI:
             _keep_waiting(world, slot)

@@ -9,28 +9,32 @@ from taxisim.agents.kernel.state import (
     WALK,
     World,
 )
-from taxisim.agents.kernel.stops import is_at_stop, make_stops, next_stop_node
-from taxisim.agents.kernel.supply import join_ring, leave_ring
-from taxisim.agents.kernel.wheel import put_on_node, sleep_until, take_due
+from taxisim.agents.kernel.stops import is_at_stop, make_stops
+from taxisim.agents.kernel.supply import change_ring, ring_of
+from taxisim.agents.kernel.wheel import schedule, sleep_until, take_due
+from taxisim.arrays import Int32s
 from taxisim.compiled import inlined, kernel
+from taxisim.compiled.hints import prefetch
 from taxisim.compiled.random import random_below, random_fraction
-from taxisim.network.routing import next_edge, travel_time
+from taxisim.network.routing import expect_next_edge, next_edge, travel_time
 
 
 @kernel
 def arrive(world: World) -> None:
     """Taxis that are due reach their node. Riders alight, and booked riders board."""
-    fleet = world.fleet
+    fleet, now, count = world.fleet, world.now, 0
     taxi = take_due(world)
     while taxi != NONE:
         following = world.wheel.next[taxi]
-        if fleet.due[taxi] == world.now and is_at_stop(world, taxi):
+        if fleet.target[taxi] == fleet.node[taxi] and fleet.due[taxi] == now:
             make_stops(world, taxi)
-        if fleet.due[taxi] == world.now:
-            put_on_node(world, taxi)
+        if fleet.due[taxi] == now:
+            fleet.on_node[count] = taxi
+            count += 1
         else:
-            sleep_until(world, taxi, fleet.due[taxi])
+            schedule(world, taxi)
         taxi = following
+    fleet.on_node_count = count
 
 
 @kernel
@@ -41,16 +45,18 @@ def _pay(world: World, taxi: int, edge: int) -> None:
 
 
 @inlined
+def _enter_edge(world: World, taxi: int, edge: int) -> None:
+    world.fleet.node[taxi] = world.roads.routes.head[edge]
+    world.fleet.due[taxi] = world.now + world.roads.routes.steps[edge]
+
+
+@kernel
 def _drive_edge(world: World, taxi: int, edge: int) -> None:
-    routes = world.roads.routes
-    head = routes.head[edge]
+    _pay(world, taxi, edge)
+    _enter_edge(world, taxi, edge)
     if world.supply.offer[taxi] != CLOSED:
-        leave_ring(world.supply, taxi)
-        join_ring(world.supply, taxi, head)
-    world.fleet.node[taxi] = head
-    sleep_until(world, taxi, world.now + routes.steps[edge])
-    if world.roads.costs.shape[1] > 0:
-        _pay(world, taxi, edge)
+        change_ring(world.supply, taxi, world.fleet.node[taxi])
+    schedule(world, taxi)
 
 
 @kernel
@@ -65,11 +71,11 @@ def _drive_towards(world: World, taxi: int, target: int) -> None:
 
 
 @inlined
-def _walk(world: World, taxi: int) -> None:
-    """Take one of the outgoing edges, all equally likely."""
+def _random_edge(world: World, taxi: int) -> int:
+    """One of the edges out of the taxi's node, all equally likely."""
     first_edge, here = world.roads.routes.first_edge, world.fleet.node[taxi]
-    turn = random_below(world.fleet.walk, taxi, first_edge[here + 1] - first_edge[here])
-    _drive_edge(world, taxi, first_edge[here] + turn)
+    first: int = first_edge[here]
+    return first + random_below(world.fleet.walk, taxi, first_edge[here + 1] - first)
 
 
 @kernel
@@ -102,7 +108,7 @@ def _idle(world: World, taxi: int) -> None:
     if fleet.target[taxi] != NONE:
         _drive_towards(world, taxi, fleet.target[taxi])
     elif is_on_duty and rule == WALK:
-        _walk(world, taxi)
+        _drive_edge(world, taxi, _random_edge(world, taxi))
     elif is_on_duty and rule in (DRAW_TURN, DRAW_TARGET):
         _follow_draw(world, taxi)
     else:
@@ -110,26 +116,66 @@ def _idle(world: World, taxi: int) -> None:
 
 
 @kernel
-def _carry_on(world: World, taxi: int) -> None:
+def _depart_alone(world: World, taxi: int) -> None:
     """A rider who was booked on this very node boards now."""
     if is_at_stop(world, taxi):
         make_stops(world, taxi)
     if world.fleet.due[taxi] > world.now:
-        sleep_until(world, taxi, world.fleet.due[taxi])
+        schedule(world, taxi)
+    elif world.fleet.stop_count[taxi] > 0:
+        _drive_towards(world, taxi, world.fleet.target[taxi])
     else:
-        _drive_towards(world, taxi, next_stop_node(world, taxi))
+        _idle(world, taxi)
+
+
+@kernel
+def _drive_together(world: World, taxis: Int32s, edges: Int32s) -> None:
+    """`_drive_edge` for many open taxis."""
+    fleet = world.fleet
+    for place in range(len(taxis) if world.roads.costs.shape[1] > 0 else 0):
+        _pay(world, taxis[place], edges[place])
+    for place in range(len(taxis)):
+        _enter_edge(world, taxis[place], edges[place])
+        prefetch(
+            world.supply.next_here, ring_of(world.supply, world.roads.routes.head[edges[place]])
+        )
+    for taxi in taxis:
+        schedule(world, taxi)
+        change_ring(world.supply, taxi, fleet.node[taxi])
+
+
+@kernel
+def _depart_together(world: World, walkers: Int32s, drivers: Int32s, edges: Int32s) -> None:
+    """Short loops over many taxis let their waits for memory overlap."""
+    fleet, routes = world.fleet, world.roads.routes
+    for taxi in drivers:
+        expect_next_edge(routes, fleet.node[taxi], fleet.target[taxi])
+    for place in range(len(walkers)):
+        edges[place] = _random_edge(world, walkers[place])
+    _drive_together(world, walkers, edges)
+    for place in range(len(drivers)):
+        edges[place] = next_edge(routes, fleet.node[drivers[place]], fleet.target[drivers[place]])
+    _drive_together(world, drivers, edges)
 
 
 @kernel
 def depart(world: World) -> None:
-    """Taxis on a node leave: for their next stop if they have one, else by the idle policy."""
+    """Taxis on a node leave: for their next stop if they have one, else by the idle policy.
+
+    Nearly all are open taxis that just take their next edge. They are picked out without branches.
+    """
     fleet, offer = world.fleet, world.supply.offer
-    walks = world.cruising.rule == WALK
+    walkers, drivers, edges = fleet.leaving[0], fleet.leaving[1], fleet.leaving[2]
+    walker_count = driver_count = 0
+    rule_is_walk = world.cruising.rule == WALK
     for taxi in fleet.on_node[: fleet.on_node_count]:
-        if walks and offer[taxi] == TAKES_ANYONE and fleet.target[taxi] == NONE:
-            _walk(world, taxi)  # Most departures are this one, so it is spared a call.
-        elif fleet.stop_count[taxi] > 0:
-            _carry_on(world, taxi)
-        else:
-            _idle(world, taxi)
+        is_open, target = offer[taxi] != CLOSED, fleet.target[taxi]
+        walks = is_open & (target == NONE) & rule_is_walk
+        drives = is_open & (target != NONE) & (target != fleet.node[taxi])
+        walkers[walker_count] = drivers[driver_count] = taxi
+        walker_count += walks
+        driver_count += drives
+        if not walks | drives:
+            _depart_alone(world, taxi)
     fleet.on_node_count = 0
+    _depart_together(world, walkers[:walker_count], drivers[:driver_count], edges)

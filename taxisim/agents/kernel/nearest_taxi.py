@@ -9,12 +9,14 @@ from taxisim.agents.kernel.sharing import cheapest_insertion
 from taxisim.agents.kernel.state import HAILS, NONE, SHARES, TAKES_ANYONE, TAKES_SHARERS, World
 from taxisim.agents.kernel.supply import eta, ring_of, steps_to_node
 from taxisim.compiled import inlined, kernel
+from taxisim.compiled.hints import prefetch
 
 ETA_SHIFT = 20
 NO_TAXI = (1 << ETA_SHIFT) - 1
 
 _NODES_PER_LOOKUP = 8
 """Visiting this many nearby nodes costs about as much as looking up one taxi's travel time."""
+_USUAL_NODES, _NODES_PER_LINE = 96, 16
 
 
 @inlined
@@ -53,6 +55,15 @@ def _search_outwards(world: World, slot: int, most_nodes: int, best: int) -> tup
             return best, min(steps[rank], reach) > best >> ETA_SHIFT
         best = _best_at_node(world, slot, nodes[rank], steps[rank], best)
     return best, False
+
+
+@inlined
+def expect_search(world: World, origin: int) -> None:
+    """Start to fetch the first of the nodes around a request that comes soon."""
+    nearby = world.roads.inbound
+    for rank in range(0, min(_USUAL_NODES, nearby.node.shape[1]), _NODES_PER_LINE):
+        prefetch(nearby.node[origin], rank)
+        prefetch(nearby.steps[origin], rank)
 
 
 @kernel

@@ -85,7 +85,7 @@ def _search_oldest(world: World, taxi: int, kind: int, most_requests: int) -> bo
 @inlined
 def _farthest_useful(world: World, taxi: int) -> int:
     if world.rules.nearest_first:
-        return min(world.rules.booking_range, world.matching.wish_eta[taxi])  # type: ignore[no-any-return]
+        return min(world.rules.booking_range, world.matching.wish_eta[taxi])
     return world.rules.booking_range
 
 
@@ -110,7 +110,7 @@ def _search_around(world: World, taxi: int, kind: int) -> bool:
             farthest = _farthest_useful(world, taxi)
             if not world.rules.nearest_first:
                 serial_to_beat = world.matching.wish_serial[taxi]
-    if len(nodes) == len(serials) and steps[-1] < reach:
+    if len(nodes) == len(serials) and steps[len(nodes) - 1] < reach:
         return True
     if lead + reach > world.rules.booking_range:
         expect_in_range(world, taxi, lead + reach)

@@ -92,7 +92,7 @@ class Fleet(Struct):
     parked: Bools
     """It stands at its node until it is woken, and `due` may be in the past."""
     target: Int32s
-    """Where a vacant taxi is driving, or NONE."""
+    """The node of its next stop, or the one that it drives to while vacant; else NONE."""
     stops: Int32Grid
     """(taxis, most stops): twice the request's slot, plus 1 for a drop-off."""
     stop_count: Int32s
@@ -104,6 +104,8 @@ class Fleet(Struct):
     on_node: Int32s
     """The taxis that are on a node in this step and have yet to depart."""
     on_node_count: int
+    leaving: Int32Grid
+    """Working space of the departures: rows of walking taxis, driving taxis, and their edges."""
 
 
 class Wheel(Struct):

@@ -14,12 +14,15 @@ from taxisim.agents.kernel.state import (
 from taxisim.agents.kernel.supply import review
 from taxisim.agents.kernel.wheel import wake
 from taxisim.compiled import inlined, kernel
+from taxisim.network.routing import expect_travel_time
 
 _DROPOFF = 1
 
 
 @inlined
-def next_stop_node(world: World, taxi: int) -> int:
+def _next_stop_node(world: World, taxi: int) -> int:
+    if world.fleet.stop_count[taxi] == 0:
+        return NONE
     stop = world.fleet.stops[taxi, 0]
     request = world.pool.requests[stop >> 1]
     node: int = request.destination if stop & _DROPOFF else request.origin
@@ -48,7 +51,7 @@ def add_ride(world: World, taxi: int, slot: int, pickup_place: int, dropoff_plac
     """Both places count in the list as it is now."""
     _insert_stop(world.fleet, taxi, dropoff_place, 2 * slot + _DROPOFF)
     _insert_stop(world.fleet, taxi, pickup_place, 2 * slot)
-    world.fleet.target[taxi] = NONE
+    world.fleet.target[taxi] = _next_stop_node(world, taxi)
     world.pool.requests[slot].taxi = taxi
     world.pool.requests[slot].booking = world.now
     world.pool.requests[slot].state = BOOKED
@@ -58,6 +61,9 @@ def add_ride(world: World, taxi: int, slot: int, pickup_place: int, dropoff_plac
 @kernel
 def book(world: World, taxi: int, slot: int, eta: int) -> None:
     """The taxi fetches the rider next. Bookings are binding."""
+    request = world.pool.requests[slot]
+    expect_travel_time(world.roads.routes, world.fleet.node[taxi], request.origin)
+    expect_travel_time(world.roads.routes, request.origin, request.destination)
     shares = world.supply.offer[taxi] == TAKES_SHARERS
     add_ride(world, taxi, slot, 0, cheapest_insertion(world, taxi, slot, eta) if shares else 0)
     wake(world, taxi, True)
@@ -93,7 +99,7 @@ def _alight(world: World, taxi: int, slot: int) -> None:
 @inlined
 def is_at_stop(world: World, taxi: int) -> bool:
     fleet = world.fleet
-    return bool(fleet.stop_count[taxi] > 0 and next_stop_node(world, taxi) == fleet.node[taxi])
+    return bool(fleet.target[taxi] == fleet.node[taxi] and fleet.stop_count[taxi] > 0)
 
 
 @kernel
@@ -101,6 +107,7 @@ def make_stops(world: World, taxi: int) -> None:
     """Make the stops at the taxi's node, up to the first that takes time."""
     while world.fleet.due[taxi] == world.now and is_at_stop(world, taxi):
         stop = _pop_stop(world.fleet, taxi)
+        world.fleet.target[taxi] = _next_stop_node(world, taxi)
         if stop & _DROPOFF:
             _alight(world, taxi, stop >> 1)
         else:

@@ -19,7 +19,7 @@ from taxisim.network.routing import travel_time
 @inlined
 def steps_to_node(world: World, taxi: int) -> int:
     """The rest of the taxi's edge, or of its halt at a stop."""
-    return max(world.fleet.due[taxi] - world.now, 0)  # type: ignore[no-any-return]
+    return max(world.fleet.due[taxi] - world.now, 0)
 
 
 @inlined
@@ -36,7 +36,7 @@ def ring_of(supply: Supply, node: int) -> int:
 
 
 @inlined
-def join_ring(supply: Supply, taxi: int, node: int) -> None:
+def _join_ring(supply: Supply, taxi: int, node: int) -> None:
     ring = ring_of(supply, node)
     after = supply.next_here[ring]
     supply.next_here[taxi] = after
@@ -46,10 +46,16 @@ def join_ring(supply: Supply, taxi: int, node: int) -> None:
 
 
 @inlined
-def leave_ring(supply: Supply, taxi: int) -> None:
+def _leave_ring(supply: Supply, taxi: int) -> None:
     before, after = supply.previous_here[taxi], supply.next_here[taxi]
     supply.next_here[before] = after
     supply.previous_here[after] = before
+
+
+@inlined
+def change_ring(supply: Supply, taxi: int, node: int) -> None:
+    _leave_ring(supply, taxi)
+    _join_ring(supply, taxi, node)
 
 
 @inlined
@@ -76,24 +82,24 @@ def activity_of(world: World, taxi: int) -> int:
 
 
 @inlined
-def close(supply: Supply, taxi: int) -> None:
+def _close(supply: Supply, taxi: int) -> None:
     offer = supply.offer[taxi]
     supply.count[offer] -= 1
     last = supply.members[offer, supply.count[offer]]
     supply.members[offer, supply.place[taxi]] = last
     supply.place[last] = supply.place[taxi]
     supply.offer[taxi] = CLOSED
-    leave_ring(supply, taxi)
+    _leave_ring(supply, taxi)
 
 
 @inlined
-def open_at(supply: Supply, taxi: int, node: int, offer: int) -> None:
+def _open_at(supply: Supply, taxi: int, node: int, offer: int) -> None:
     supply.members[offer, supply.count[offer]] = taxi
     supply.place[taxi] = supply.count[offer]
     supply.count[offer] += 1
     supply.offer[taxi] = offer
     supply.look_at[taxi] = 0
-    join_ring(supply, taxi, node)
+    _join_ring(supply, taxi, node)
 
 
 @kernel
@@ -101,10 +107,10 @@ def review(world: World, taxi: int) -> None:
     """Bring a taxi's offer and activity up to date after its stops or its duty have changed."""
     fleet, supply = world.fleet, world.supply
     if supply.offer[taxi] != CLOSED:
-        close(supply, taxi)
+        _close(supply, taxi)
     offer = offer_of(world, taxi)
     if offer != CLOSED:
-        open_at(supply, taxi, fleet.node[taxi], offer)
+        _open_at(supply, taxi, fleet.node[taxi], offer)
     world.tally.taxis[fleet.activity[taxi]] -= 1
     fleet.activity[taxi] = activity_of(world, taxi)
     world.tally.taxis[fleet.activity[taxi]] += 1

@@ -5,12 +5,18 @@ from taxisim.compiled import inlined, kernel
 
 
 @inlined
-def sleep_until(world: World, taxi: int, step: int) -> None:
+def schedule(world: World, taxi: int) -> None:
+    """Put the taxi in the list of the step in which it is due."""
     wheel = world.wheel
-    spoke = step & (len(wheel.first) - 1)
-    world.fleet.due[taxi] = step
+    spoke = world.fleet.due[taxi] & (len(wheel.first) - 1)
     wheel.next[taxi] = wheel.first[spoke]
     wheel.first[spoke] = taxi
+
+
+@inlined
+def sleep_until(world: World, taxi: int, step: int) -> None:
+    world.fleet.due[taxi] = step
+    schedule(world, taxi)
 
 
 @inlined
@@ -24,7 +30,7 @@ def take_due(world: World) -> int:
 
 
 @inlined
-def put_on_node(world: World, taxi: int) -> None:
+def _put_on_node(world: World, taxi: int) -> None:
     fleet = world.fleet
     fleet.on_node[fleet.on_node_count] = taxi
     fleet.on_node_count += 1
@@ -38,6 +44,6 @@ def wake(world: World, taxi: int, arrivals_are_over: bool) -> None:
         world.supply.look_at[taxi] = 0
         if arrivals_are_over:
             world.fleet.due[taxi] = world.now
-            put_on_node(world, taxi)
+            _put_on_node(world, taxi)
         else:
             sleep_until(world, taxi, world.now)

@@ -6,13 +6,13 @@ Indices are cast to unsigned in the hot paths, which spares numba's test for neg
 from numpy import int64, uint32, uint64
 
 from taxisim.compiled import inlined, kernel
+from taxisim.compiled.hints import prefetch, stay_out_of_line
 from taxisim.network.routing.query.labels import (
     edge_by_labels,
     least_cost,
     may_enter,
     steps_by_labels,
 )
-from taxisim.network.routing.query.outline import stay_out_of_line
 from taxisim.network.routing.query.structs import Routes
 
 
@@ -40,6 +40,21 @@ def next_edge(routes: Routes, node: int, target: int) -> int:
         fits = routes.steps[uint64(edge)] + row[uint32(routes.head[uint64(edge)])] == left
         chosen = edge if fits else chosen
     return chosen
+
+
+@inlined
+def expect_travel_time(routes: Routes, source: int, target: int) -> None:
+    """Start to fetch the memory that `travel_time` will read."""
+    if routes.narrow:
+        prefetch(routes.table[target], source)
+
+
+@inlined
+def expect_next_edge(routes: Routes, node: int, target: int) -> None:
+    """Start to fetch the memory that `next_edge` will read."""
+    if routes.narrow:
+        for edge in range(routes.first_edge[node], routes.first_edge[node + 1]):
+            prefetch(routes.table[target], routes.head[edge])
 
 
 @kernel
