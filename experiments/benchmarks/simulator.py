@@ -82,7 +82,7 @@ def city_day(data: Path, repeats: int) -> None:
     }
     for p_s, target in ((0, "10 s"), (1, "30 s")):
         brief = taxisim.load(config, {"sharing.p_s": p_s, "horizon": 60, "replicates": 1})
-        found = taxisim.find_nstar(brief, precision="5%", budget="5 min", onset=False)
+        found = taxisim.find_nstar(brief, precision="5%", budget="inf", onset=False)
         size = math.ceil(1.1 * found.nstar["n_star"][0].as_py())
         settings = {"fleet.size": size, "sharing.p_s": p_s, "horizon": "24 h"}
         seconds = timed(config, settings, min(repeats, 3))[0]

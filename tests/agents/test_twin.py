@@ -29,8 +29,8 @@ def assert_agrees(inputs, scenario, chunk=None):
 def short_lists(width):
     """Lists of nearby nodes as short, beside the network, as they are in a large city."""
 
-    def shortened(graph, inbound):
-        full = nearby(graph, inbound)
+    def shortened(graph, inbound, periods):
+        full = nearby(graph, inbound, periods)
         if full.node.shape[1] <= width:
             return full
         return Nearby(

@@ -44,6 +44,16 @@ def expect_in_range(world: World, taxi: int, rider_eta: int) -> None:
 
 
 @inlined
+def _is_ruled_out(world: World, taxi: int, origin: int) -> bool:
+    """Whether an occupied taxi could not come by there even if it were there already.
+
+    This reads only the times to the taxi's own drop-off, which lie together in memory.
+    """
+    is_vacant = world.supply.offer[taxi] == TAKES_ANYONE
+    return not is_vacant and not is_on_the_way(world, taxi, origin, steps_to_node(world, taxi))
+
+
+@inlined
 def _try_request(world: World, taxi: int, slot: int, rider_eta: int) -> bool:
     """Make the request the taxi's wish if the taxi can take it."""
     is_vacant = world.supply.offer[taxi] == TAKES_ANYONE
@@ -73,11 +83,12 @@ def _search_oldest(world: World, taxi: int, kind: int, most_requests: int) -> bo
     for _ in range(most_requests):
         if slot == NONE or world.pool.requests[slot].serial > world.matching.wish_serial[taxi]:
             return True
-        rider_eta = eta(world, taxi, world.pool.requests[slot].origin)
-        if rider_eta > world.rules.booking_range:
-            expect_in_range(world, taxi, rider_eta)
-        elif _try_request(world, taxi, slot, rider_eta):
-            return True
+        if not _is_ruled_out(world, taxi, world.pool.requests[slot].origin):
+            rider_eta = eta(world, taxi, world.pool.requests[slot].origin)
+            if rider_eta > world.rules.booking_range:
+                expect_in_range(world, taxi, rider_eta)
+            elif _try_request(world, taxi, slot, rider_eta):
+                return True
         slot = world.pool.requests[slot].younger
     return bool(slot == NONE)
 
@@ -121,7 +132,8 @@ def _search_around(world: World, taxi: int, kind: int) -> bool:
 def _search_all_nodes(world: World, taxi: int, kind: int) -> None:
     for node in world.queue.nodes[kind, : world.queue.node_count[kind]]:
         serial = world.queue.serial_here[kind, node]
-        if world.rules.nearest_first or serial < world.matching.wish_serial[taxi]:
+        is_old_enough = world.rules.nearest_first or serial < world.matching.wish_serial[taxi]
+        if is_old_enough and not _is_ruled_out(world, taxi, node):
             rider_eta = eta(world, taxi, node)
             if rider_eta > world.rules.booking_range:
                 expect_in_range(world, taxi, rider_eta)

@@ -1,0 +1,26 @@
+"""Runs every benchmark, each in a process of its own. Nothing else should be running."""
+
+import argparse
+import subprocess
+import sys
+
+TAKE_DATA = ("simulator", "routing", "bounds", "trip_window")
+OTHERS = ("unused_features", "n_star", "sweep_scaling", "macro", "report")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser("python -m experiments.benchmarks", description=__doc__)
+    parser.add_argument("--data", help="the folder with the public data sets")
+    data = parser.parse_args().data
+    failed = 0
+    for name in (*TAKE_DATA, *OTHERS):
+        print(f"\n== {name}", flush=True)
+        arguments = ["--data", data] if data and name in TAKE_DATA else []
+        failed |= subprocess.call(
+            [sys.executable, "-m", f"experiments.benchmarks.{name}", *arguments]
+        )
+    return int(failed != 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

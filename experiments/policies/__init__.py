@@ -1,0 +1,1 @@
+"""The dispatch and idle policies, ranked by N* and by mean wait."""

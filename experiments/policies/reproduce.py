@@ -1,0 +1,103 @@
+"""Ranks the dispatch and idle policies by N* and by mean wait, on a lattice and on Manhattan."""
+
+import csv
+from pathlib import Path
+
+import taxisim
+from experiments.claims import Claim
+from experiments.yang.study import data_files, missing_files
+from taxisim.report.style import BLUE, GREY, RED, new_figure
+
+UNLIMITED = {"policy.booking_range": "inf"}
+POLICIES = {
+    "booking": UNLIMITED,
+    "booking, stay": UNLIMITED | {"policy.idle": "stay"},
+    "booking, rebalance": UNLIMITED | {"policy.idle": "rebalance"},
+    "nearest rider": UNLIMITED | {"policy.queue": "nearest"},
+    "batch": UNLIMITED | {"policy.dispatch": "batch"},
+    "batch, look ahead": UNLIMITED | {"policy.dispatch": "batch", "policy.batch.look_ahead": 30},
+    "range": {},
+    "range, stands": {"policy.idle": "stands"},
+    "range, hot spots": {"policy.idle": "hot_spots"},
+    "range, value": {"policy.idle": "value"},
+    "range, rebalance": {"policy.idle": "rebalance"},
+    "range, stations": {"policy.idle": "stations", "policy.stations.redistribution": "flow"},
+    "hailing": {"policy.dispatch": "hailing"},
+}
+SEARCH = {"precision": "5%", "budget": "20 s", "onset": False}
+ENDS = ("", "_low", "_high")
+
+
+def reproduce(out: Path, figures: Path, data: Path | None) -> list[Claim]:
+    figures.mkdir(parents=True, exist_ok=True)
+    for path in sorted(Path(__file__).parent.glob("*.yaml")):
+        if missing := missing_files([path], data):
+            print(
+                f"The ranking for {path.stem} is skipped: it needs {', '.join(missing)} in the data folder."
+            )
+            continue
+        config = taxisim.load(path, {key: data / file for key, file in data_files(path).items()})
+        rows = [measure(config, name, out / path.stem / str(i)) for i, name in enumerate(POLICIES)]
+        rows.sort(key=lambda row: row["n_star"] or float("inf"))
+        with (figures / f"{path.stem}.csv").open("w", newline="") as file:
+            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(rows)
+        draw(rows, config.scenario.fleet.size, figures / f"{path.stem}.png")
+    return []
+
+
+def measure(city: taxisim.Config, name: str, out: Path) -> dict:
+    config = taxisim.load(city, POLICIES[name])
+    (waits,) = taxisim.summarise(taxisim.run(config, out=out / "wait").runs, []).to_pylist()
+    brief = taxisim.load(config, {"horizon": 60, "warmup": 0, "replicates": 1})
+    most = 10 * config.scenario.fleet.size
+    (found,) = taxisim.find_nstar(
+        brief, out=out / "n-star", max_fleet=most, **SEARCH
+    ).nstar.to_pylist()
+    numbers = {f"n_star{end}": found[f"n_star{end}"] for end in ENDS}
+    numbers |= {f"mean_wait{end}": waits[f"mean_wait{end}"] for end in ENDS}
+    rounded = {key: None if value is None else round(value, 1) for key, value in numbers.items()}
+    print(f"{city.name}, {name}: {rounded}", flush=True)
+    return {"policy": name, **rounded, "status": found["status"], "max_fleet": most}
+
+
+def draw(rows: list[dict], fleet: int, path: Path) -> None:
+    figure, panels = new_figure(2, size=(4.6, 4.2))
+    titles = {"n_star": "N* (taxis)", "mean_wait": f"Mean wait with {fleet:,} taxis (s)"}
+    for axes, (column, title), colour in zip(panels, titles.items(), (BLUE, RED), strict=True):
+        for place, row in enumerate(rows):
+            value, low, high = (row[column + end] for end in ENDS)
+            if value is None:
+                none = row["status"] == "no_finite_n_star"
+                said = (
+                    f"none up to {row['max_fleet']:,}" if none else "not settled within the budget"
+                )
+                axes.text(
+                    0.02,
+                    place,
+                    said,
+                    transform=axes.get_yaxis_transform(),
+                    color=GREY,
+                    va="center",
+                    size=9,
+                )
+                continue
+            axes.errorbar(value, place, xerr=[[value - low], [high - value]], fmt="o", color=colour)
+            axes.annotate(
+                f"{value:,.0f}",
+                (high, place),
+                (6, 0),
+                textcoords="offset points",
+                va="center",
+                size=9,
+            )
+        names = [row["policy"] if column == "n_star" else "" for row in rows]
+        axes.set_yticks(range(len(rows)), names)
+        axes.set(
+            xlabel=title,
+            ylim=(len(rows) - 0.5, -0.5),
+            xscale="linear" if column == "n_star" else "log",
+        )
+        axes.margins(x=0.15)
+    figure.savefig(path, dpi=110)
