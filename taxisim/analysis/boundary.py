@@ -22,7 +22,7 @@ from taxisim.feedback import log
 from taxisim.model import model_of
 from taxisim.runner.api import ConfigSource
 from taxisim.runner.results import Results, open_results, put_tables, with_tables
-from taxisim.runner.session import Runner, open_runner
+from taxisim.runner.runner import Runner, open_runner
 
 _FIRST_GUESS = 1.5
 """Taxis for each busy one."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from taxisim.config.base import Scenario
 from taxisim.config.experiment import Point
 from taxisim.runner.jobs import Job, Record
-from taxisim.runner.session import Runner
+from taxisim.runner.runner import Runner
 
 
 class OutOfTime(Exception):

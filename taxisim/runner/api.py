@@ -11,7 +11,7 @@ from taxisim.runner.cases import Cases, by_network
 from taxisim.runner.jobs import replicates_of
 from taxisim.runner.provenance import notes_of
 from taxisim.runner.results import Results
-from taxisim.runner.session import open_runner
+from taxisim.runner.runner import open_runner
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any] | Config
 
