@@ -7,11 +7,13 @@ import numpy as np
 
 from taxisim.arrays import Bools, Floats, Int32s
 from taxisim.config.demand import TripsConfig
-from taxisim.demand.snapping import are_degrees, boardable_index, describe_extent
-from taxisim.demand.zones import Zoning, file_zoning, network_zoning, node_zoning
+from taxisim.demand.dropped import keep_rows
+from taxisim.demand.snapping import boardable_index, describe_extent
+from taxisim.demand.zones import file_zoning, network_zoning, node_zoning, zone_faults
 from taxisim.errors import InputError, SettingError
 from taxisim.network.graph import Network
 from taxisim.notes import Notes
+from taxisim.readers.earth import are_degrees
 from taxisim.readers.table import Table
 from taxisim.readers.trip_columns import TripColumns
 
@@ -24,30 +26,6 @@ class Ends(NamedTuple):
     kept: Bools
     origin: Int32s
     destination: Int32s
-
-
-def keep_rows(count: int, faults: dict[str, Bools], dropped: Counter[str]) -> Bools:
-    """The rows with no fault. Each of the others is counted under its first."""
-    kept = np.ones(count, bool)
-    for reason, has_fault in faults.items():
-        dropped[reason] += int((kept & has_fault).sum())
-        kept &= ~has_fault
-    return kept
-
-
-def zone_faults(
-    zoning: Zoning, origin: Int32s, destination: Int32s, by_zone: bool
-) -> dict[str, Bools]:
-    """Why pairs of positions in `zoning` cannot be trips."""
-    sizes = np.append(zoning.nodes.sizes, 0)
-    is_empty = (sizes[origin] == 0) | (sizes[destination] == 0)
-    is_same = np.zeros(len(origin), bool)
-    is_same[~is_empty] = zoning.nodes.is_one_node(origin[~is_empty], destination[~is_empty])
-    return {
-        "unknown_zone" if by_zone else "unknown_node": (origin < 0) | (destination < 0),
-        "off_network" if by_zone else "no_boarding": is_empty,
-        "same_node": is_same,
-    }
 
 
 class ByIds:

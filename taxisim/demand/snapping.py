@@ -2,13 +2,9 @@
 
 import numpy as np
 
-from taxisim.arrays import Bools, Floats, Int32s
+from taxisim.arrays import Floats, Int32s
 from taxisim.network.graph import Network
-from taxisim.readers.roads import EARTH_RADIUS
-
-
-def are_degrees(xy: Floats) -> Bools:
-    return np.asarray((np.abs(xy[:, 0]) <= 180) & (np.abs(xy[:, 1]) <= 90))
+from taxisim.readers.earth import are_degrees, in_space
 
 
 def describe_extent(xy: Floats) -> str:
@@ -40,12 +36,7 @@ class PointIndex:
         return labels
 
     def _in_space(self, xy: Floats) -> Floats:
-        if not self.geographic:
-            return xy
-        lon, lat = np.radians(xy.T)
-        across = EARTH_RADIUS * np.cos(lat)
-        up = EARTH_RADIUS * np.sin(lat)
-        return np.column_stack([across * np.cos(lon), across * np.sin(lon), up])
+        return in_space(xy) if self.geographic else xy
 
 
 def boardable_index(network: Network) -> PointIndex | None:

@@ -12,13 +12,13 @@ import pyarrow as pa
 
 from taxisim.arrays import Bools, Floats, Int32s
 from taxisim.config.demand import TripsConfig
+from taxisim.config.measures import TIME
 from taxisim.config.units import DAY
 from taxisim.demand.demand import Demand, Profile
-from taxisim.demand.dropped import describe_dropped, in_order
 from taxisim.demand.patterns import Trips
 from taxisim.demand.places import ByCoordinates, ByIds
-from taxisim.demand.window import Window, choose_window, format_moment, natural_length, rounding_of
-from taxisim.errors import InputError
+from taxisim.demand.trip_notes import column_notes, count_notes, time_notes
+from taxisim.demand.window import Window, choose_window, natural_length, rounding_of
 from taxisim.network.graph import Network
 from taxisim.notes import Notes
 from taxisim.readers.numbers import blank_to_null
@@ -28,33 +28,28 @@ from taxisim.readers.trip_columns import EXPECTED, TripColumns, trip_columns
 
 MAX_PARTY = 100
 
-_PER_REQUEST = {
-    "shares": "sharing.p_s",
-    "max_detour": "sharing.max_detour",
-    "party": "riders.party_sizes",
-}
-
 
 def load_trips(config: TripsConfig, network: Network) -> Demand:
     file = open_table(config.path, config, "demand", EXPECTED)
     columns = trip_columns(file, config.zones is not None, network.xy is not None)
     by_ids = columns.kind in ("nodes", "zones")
     places = (ByIds if by_ids else ByCoordinates)(config, columns, network)
-    clock = TimeReader(file, config.date_order, config.timezone, config.time_unit)
+    unit = config.time_unit or TIME.unit(file.units.get(columns.time, ""))
+    clock = TimeReader(file, config.date_order, config.timezone, unit)
     times = _read_times(file, columns, clock, config)
     has_dates = clock.has_dates and not config.fold_days
     window = choose_window(config, times, has_dates)
     dropped = Counter(window.dropped)
     kept, fields = _read_rows(file, columns, clock, places, window.inside, dropped)
-    notes = _count_notes(config, len(times.local), int(kept.sum()), dropped, places)
+    notes = count_notes(config, len(times.local), int(kept.sum()), dropped, places)
     times = Times(times.local[kept], times.offset[kept])
     ends = places.nodes(fields.pop("origin"), fields.pop("destination"))
     fields["origin"], fields["destination"] = ends
     time, start, length = _timeline(config, times, window)
     order = np.argsort(time, kind="stable")
     trips = Trips(time[order], **{name: values[order] for name, values in fields.items()})
-    notes += file.notes + _column_notes(config, columns, trips) + clock.notes + places.notes
-    notes += window.notes + _time_notes(config, trips, times, start, length, has_dates)
+    notes += file.notes + column_notes(config, columns, trips) + clock.notes + places.notes
+    notes += window.notes + time_notes(config, trips, times, start, length, has_dates)
     return _demand(config, network, trips, start, length, notes)
 
 
@@ -83,7 +78,7 @@ def _read_times(
     names = [columns.time, date] if date else [columns.time]
     parts = [clock.read(part, columns.time, date) for part in file.parts(names)]
     local, offset = (np.concatenate(column) for column in zip(*parts, strict=True))
-    if clock.are_plain_numbers and config.time_unit is None:
+    if clock.assumes_seconds:
         clock.notes.details.append(f"{columns.time} is taken to be in seconds (demand.time_unit).")
         clock.notes.warnings += check_plain_numbers(file, columns.time, local)
     if clock.is_utc and not offset.any():
@@ -177,66 +172,3 @@ def _timeline(config: TripsConfig, times: Times, window: Window) -> tuple[Floats
         slot = np.minimum(config.spread, length - time)
         time += slot * np.random.default_rng([config.seed, 0]).random(len(time))
     return time, start, length
-
-
-def _count_notes(
-    config: TripsConfig, rows: int, kept: int, dropped: Counter[str], places: ByIds | ByCoordinates
-) -> Notes:
-    """Refuses if no trip is left."""
-    reasons = describe_dropped(dropped)
-    if not kept:
-        raise InputError(f"{config.path}: no trip is left: {reasons}. {places.advice()}")
-    notes = Notes(facts={"rows": rows, "requests": kept, "dropped": in_order(dropped)})
-    notes.summary.append(
-        f"{config.path.name}: {kept:,} of {rows:,} trips kept."
-        + (f" Dropped: {reasons}." if reasons else "")
-    )
-    wanted = rows - dropped["outside_window"]
-    if kept < 0.75 * wanted:
-        share = f"{1 - kept / wanted:.0%}"
-        amount = f"Most of the trips ({share})" if kept < wanted / 2 else f"{share} of the trips"
-        notes.warnings.append(
-            f"{amount} in {config.path.name} were dropped, and the fleet serves only the rest. "
-            + places.advice()
-        )
-    return notes
-
-
-def _column_notes(config: TripsConfig, columns: TripColumns, trips: Trips) -> Notes:
-    kind = {"degrees": "longitude and latitude", "plane": "x and y"}.get(columns.kind, columns.kind)
-    others = "".join(f"; {role}: {name}" for role, name in columns.optional.items())
-    used = f"Columns: time: {columns.time}; places, as {kind}: {', '.join(columns.places)}{others}."
-    notes = Notes(details=[used], warnings=list(columns.warnings))
-    if config.zones is not None and columns.kind != "zones":
-        notes.warnings.append("demand.zones is not used: the trips' places are coordinates.")
-    for role, key in _PER_REQUEST.items():
-        if getattr(trips, role) is not None:
-            name = columns.optional[role]
-            notes.summary.append(f"The column {name} replaces {key} wherever it has a value.")
-    return notes
-
-
-def _time_notes(
-    config: TripsConfig, trips: Trips, times: Times, start: float, length: float, has_dates: bool
-) -> Notes:
-    first, last = format_moment(start, has_dates), format_moment(start + length, has_dates)
-    rate = len(trips.time) / length
-    notes = Notes(facts={"window": length, "window_start": first, "recorded_rate": rate})
-    notes.summary.append(f"The window is {first} to {last}, with {rate:.3g} trips a second.")
-    if config.rate:
-        notes.summary.append(f"Trips are drawn from it at {config.rate * config.scale:g} a second.")
-        return notes
-    if config.scale != 1:
-        notes.summary.append(f"The trips are replayed at {config.scale:g} times their number.")
-    if not config.spread and (slot := rounding_of(times.local)):
-        notes.warnings.append(
-            f"All times are rounded to {slot / 60:g} minutes, so requests come in bursts, which "
-            f"lengthen waits. To even them out, set demand.spread to {slot / 60:g} min."
-        )
-    gap = np.diff(trips.time, prepend=0, append=length).max()
-    if gap > max(DAY, min(length / 2, 50 / rate)):
-        notes.warnings.append(
-            f"There are no trips for {gap / DAY:,.1f} days of the window. To choose a part of it, "
-            "set demand.start and demand.end."
-        )
-    return notes

@@ -1,4 +1,4 @@
-"""Patterns for requests that are drawn: by node, at random, or from an origin-destination table."""
+"""Patterns for requests that are drawn: by node, with hot spots, or at random."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,18 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from taxisim.arrays import Floats, Int32s
-from taxisim.config.demand import HotSpot, OdConfig, RandomConfig, UniformConfig, WeightedConfig
-from taxisim.demand.dropped import describe_dropped, in_order
+from taxisim.config.demand import HotSpot, RandomConfig, UniformConfig, WeightedConfig
+from taxisim.demand.dropped import is_whole, keep_rows, weight_notes
 from taxisim.demand.patterns import NodeWeights, PairWeights
-from taxisim.demand.places import keep_rows, zone_faults
 from taxisim.demand.snapping import boardable_index, describe_extent
-from taxisim.demand.zones import file_zoning, network_zoning, node_zoning
 from taxisim.errors import InputError, SettingError
 from taxisim.network.graph import Network
 from taxisim.notes import Notes
-from taxisim.readers.ids import positions
-from taxisim.readers.od import read_od
+from taxisim.readers.ids import are_repeats, positions
 from taxisim.readers.table import open_table
+from taxisim.wording import counted
 
 USUAL_RANDOM_PAIRS = 4_000_000
 MAX_RANDOM_PAIRS = 100_000_000
@@ -53,7 +51,7 @@ def _read_weights(config: WeightedConfig, network: Network) -> tuple[Floats, Not
     id_column, *ends = (file.require(*names) for names in _WEIGHT_NAMES.values())
     table = file.read([id_column, *ends])
     ids = table.ids(id_column)
-    table.refuse(positions(ids, ids) != np.arange(len(ids)), id_column, "is listed twice")
+    table.refuse(are_repeats(ids), id_column, "is listed twice")
     given = np.array([table.numbers(end, minimum=0) for end in ends])
     nodes = positions(ids, network.ids)
     if is_whole(network):
@@ -68,33 +66,10 @@ def _read_weights(config: WeightedConfig, network: Network) -> tuple[Floats, Not
             problem = f"no node of the network has a weight above 0 in the column {column}"
             raise InputError(f"{config.path}: {problem}.")
     lost = float((given[:, ~kept].sum(axis=1) / given.sum(axis=1)).max())
-    notes = table.notes + _row_notes(config, len(table), dropped, lost)
+    notes = table.notes + weight_notes(config.path, len(table), dropped, lost)
     if unlisted := int(network.boardable.sum() - kept.sum()):
         notes.summary.append(f"{unlisted:,} nodes are not listed, and have no demand.")
     return weights / weights.max(axis=1, keepdims=True), notes
-
-
-def is_whole(network: Network) -> bool:
-    """Whether the network has all the nodes of its files, so that any other id is a mistake."""
-    return not any(network.notes.facts.get("nodes_dropped", {}).values())
-
-
-def _row_notes(
-    config: WeightedConfig | OdConfig, rows: int, dropped: Counter[str], lost: float
-) -> Notes:
-    """`lost` is the share of the weight that has no place on the network."""
-    name, reasons = config.path.name, describe_dropped(dropped)
-    notes = Notes(facts={"rows": rows, "dropped": in_order(dropped)})
-    notes.summary.append(
-        f"{name}: {rows - dropped.total():,} of {rows:,} rows kept."
-        + (f" Dropped: {reasons}." if reasons else "")
-    )
-    if lost > 0:
-        notes.warnings.append(
-            f"{100 * lost:.3g}% of the weight in {name} is at places that the network lacks, or "
-            "where nobody boards. The rest makes up all of demand.rate."
-        )
-    return notes
 
 
 def _with_hot_spots(
@@ -106,7 +81,7 @@ def _with_hot_spots(
     for number, spot in enumerate(spots):
         nodes = _spot_nodes(spot, network, f"demand.hot_spots.{number}")
         mixed[:, nodes] += shares[number][:, None] / len(nodes)
-        notes.details.append(f"Hot spot {number + 1} has {len(nodes):,} node(s).")
+        notes.details.append(f"Hot spot {number + 1} has {counted(len(nodes), 'node')}.")
     return mixed
 
 
@@ -146,42 +121,3 @@ def random_pairs(config: RandomConfig, network: Network) -> tuple[PairWeights, N
     weight = shares * (rates / shares.sum(axis=1))[:, None]
     notes = Notes(details=[f"Each node has a random rate, and {partners:,} random destinations."])
     return PairWeights(np.repeat(nodes, partners), nodes[others.ravel()], weight.ravel()), notes
-
-
-def od_pairs(config: OdConfig, network: Network) -> tuple[PairWeights, Notes]:
-    table = read_od(config.path, config)
-    by_zone = table.by_zone or config.zones is not None
-    if config.zones is not None:
-        zoning = file_zoning(config.zones, config, network)
-    else:
-        zoning = network_zoning(network) if by_zone else node_zoning(network)
-    origin, destination = zoning.find(table.origin), zoning.find(table.destination)
-    faults = zone_faults(zoning, origin, destination, by_zone)
-    if not by_zone and is_whole(network) and faults["unknown_node"].any():
-        row = int(faults["unknown_node"].argmax())
-        unknown = (table.origin if origin[row] < 0 else table.destination)[row].as_py()
-        raise InputError(
-            f'{table.place(row)}: "{unknown}" is not a node of the network. If it is a zone, set '
-            "demand.zones, or name the columns origin_zone and destination_zone."
-        )
-    has_flow, dropped = table.weight > 0, Counter[str]()
-    faults = {reason: fault & has_flow for reason, fault in faults.items()}
-    kept = keep_rows(len(origin), faults, dropped) & has_flow
-    if not kept.any():
-        reasons = describe_dropped(dropped) or "all weights are 0"
-        raise InputError(f"{config.path}: no flow is left: {reasons}. Is it for this network?")
-    total, flow = float(table.weight.sum()), float(table.weight[kept].sum())
-    lost = float(table.weight[~kept & ~faults["same_node"]].sum() / total)
-    notes = table.notes + zoning.notes + _row_notes(config, len(origin), dropped, lost)
-    notes.facts |= {"total_flow": total, "kept_flow": flow}
-    notes.summary.append(f"Their flow, {flow:,.8g} of {total:,.8g}, is scaled to demand.rate.")
-    if by_zone and config.zones is None and not network.zones:
-        notes.warnings.append(
-            f"{config.path.name} gives flows by zone, but the network has no zones. Each id was "
-            "taken as a node's. If that is wrong, set demand.zones."
-        )
-    zones, ends, weight = zoning.nodes, (origin[kept], destination[kept]), table.weight[kept]
-    if all((zones.sizes[end] == 1).all() for end in ends):
-        start, end = (zones.nodes[zones.first[end]] for end in ends)
-        return PairWeights(start, end, weight), notes
-    return PairWeights(*ends, weight, zones), notes

@@ -12,6 +12,7 @@ from taxisim.config.units import DAY, format_time_of_day
 from taxisim.errors import InputError, SettingError
 from taxisim.notes import Notes
 from taxisim.readers.times import Times
+from taxisim.wording import counted
 
 _ROUNDINGS = (3600, 1800, 900, 600, 300)
 
@@ -67,8 +68,8 @@ def choose_window(config: TripsConfig, times: Times, has_dates: bool) -> Window:
     if is_stray.any():
         dropped["stray_date"] = int(is_stray.sum())
         notes.warnings.append(
-            f"{is_stray.sum():,} trip(s) far in time from all the others were dropped, such as one "
-            f"at {format_moment(local[is_stray.argmax()], has_dates)}. To keep them, set "
+            f"Dropped: {counted(is_stray.sum(), 'trip')} far in time from all the others, such as "
+            f"one at {format_moment(local[is_stray.argmax()], has_dates)}. To keep them, set "
             "demand.start and demand.end."
         )
     return Window(inside & ~is_stray, start, end, dropped, notes)

@@ -8,14 +8,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from taxisim.arrays import Floats, Int32s
+from taxisim.arrays import Bools, Floats, Int32s
 from taxisim.config.demand import ZoneKeys
 from taxisim.demand.patterns import ZoneNodes
-from taxisim.demand.snapping import PointIndex, are_degrees, boardable_index, describe_extent
+from taxisim.demand.snapping import PointIndex, boardable_index, describe_extent
 from taxisim.errors import SettingError
 from taxisim.network.graph import Network
 from taxisim.notes import Notes
+from taxisim.readers.earth import are_degrees
 from taxisim.readers.ids import positions
+from taxisim.wording import counted
 
 _FAR_FROM_ANY_NODE = 3
 """In units of `max_snap`: a zone whose middle is this far out is only touched by the network."""
@@ -32,6 +34,21 @@ class Zoning:
     def find(self, ids: pa.Array) -> Int32s:
         """Each zone's position, or -1 if it is not known."""
         return positions(ids, self.ids).astype(np.int32)
+
+
+def zone_faults(
+    zoning: Zoning, origin: Int32s, destination: Int32s, by_zone: bool
+) -> dict[str, Bools]:
+    """Why pairs of positions in `zoning` cannot be trips."""
+    sizes = np.append(zoning.nodes.sizes, 0)
+    is_empty = (sizes[origin] == 0) | (sizes[destination] == 0)
+    is_same = np.zeros(len(origin), bool)
+    is_same[~is_empty] = zoning.nodes.is_one_node(origin[~is_empty], destination[~is_empty])
+    return {
+        "unknown_zone" if by_zone else "unknown_node": (origin < 0) | (destination < 0),
+        "off_network" if by_zone else "no_boarding": is_empty,
+        "same_node": is_same,
+    }
 
 
 def node_zoning(network: Network) -> Zoning:
@@ -76,7 +93,7 @@ def file_zoning(path: Path, keys: ZoneKeys, network: Network) -> Zoning:
         if len(touched):
             listed = ", ".join(map(str, file.ids.take(touched[:10]).to_pylist()))
             notes.warnings.append(
-                f"The network covers only part of {len(touched):,} zone(s) in {path.name} "
+                f"The network covers only part of {counted(len(touched), 'zone')} in {path.name} "
                 f"({listed}). All their trips are put on the nodes that it has there."
             )
     ids = pc.unique(file.ids).drop_null()

@@ -1,6 +1,5 @@
 """Node positions: in degrees wherever the file allows, so that trips can snap to them."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +8,8 @@ import numpy as np
 from taxisim.arrays import Floats
 from taxisim.errors import InputError, SettingError
 from taxisim.notes import Notes
-from taxisim.readers.roads import LON_LAT, PLANE, Nodes
+from taxisim.readers.earth import LON_LAT, PLANE, are_degrees, conversion_from
+from taxisim.readers.roads import Nodes
 
 _WIDEST_REGION_DEGREES = 5.0
 _INHABITED_LATITUDES = (-56.0, 72.0)
@@ -67,7 +67,7 @@ def look_like_degrees(xy: Floats) -> bool:
     """Fractions that span one region at most, away from the open sea around (0, 0)."""
     low, high = np.quantile(xy, [0.01, 0.99], axis=0)
     return bool(
-        (np.abs(xy) <= (180, 90)).all()
+        are_degrees(xy).all()
         and (high - low < _WIDEST_REGION_DEGREES).all()
         and np.abs(np.median(xy, axis=0)).max() > _WIDEST_REGION_DEGREES
         and (xy * 2 != np.rint(xy * 2)).any()
@@ -76,17 +76,13 @@ def look_like_degrees(xy: Floats) -> bool:
 
 def _transformer(crs: str, nodes: Nodes, chosen: bool, notes: Notes) -> Any:
     """From `crs` to longitude and latitude; None if it is that already."""
-    import pyproj
-
-    try:
-        source = pyproj.CRS.from_user_input(_modern(crs))
-        transformer = pyproj.Transformer.from_crs(source, LON_LAT, always_xy=True)
-    except pyproj.exceptions.ProjError:
+    if (conversion := conversion_from(crs)) is None:
         problem = f'"{crs[:80]}" is not a known coordinate system'
         way_out = 'a code such as "EPSG:32632", or plane'
         if chosen:
-            raise SettingError("network.crs", f"{problem}. Give {way_out}.") from None
-        raise InputError(f"{nodes.path}: {problem}. Set network.crs to {way_out}.") from None
+            raise SettingError("network.crs", f"{problem}. Give {way_out}.")
+        raise InputError(f"{nodes.path}: {problem}. Set network.crs to {way_out}.")
+    source, transformer = conversion
     if source.is_geographic and source.ellipsoid and source.ellipsoid.name == "WGS 84":
         return None
     name = crs if source.name == "unknown" else source.name
@@ -97,15 +93,6 @@ def _transformer(crs: str, nodes: Nodes, chosen: bool, notes: Notes) -> Any:
             f"to be degrees. If they are, set network.crs to {LON_LAT}."
         )
     return transformer
-
-
-def _modern(crs: str) -> str:
-    """Older OSMnx files have "+init=epsg:4326", or a Python mapping of such parameters."""
-    if code := re.search(r"init\W+(epsg:\d+)", crs, re.IGNORECASE):
-        return code[1]
-    if parameters := re.findall(r"'(\w+)': u?'?([^,'}]+)", crs):
-        return " ".join(f"+{name}={value}".removesuffix("=True") for name, value in parameters)
-    return crs.strip()
 
 
 def _check_degrees(nodes: Nodes, xy: Floats, crs: str, notes: Notes) -> None:

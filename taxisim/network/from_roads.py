@@ -16,8 +16,9 @@ from taxisim.network.graph import Network
 from taxisim.network.lengths import edge_lengths
 from taxisim.network.splitting import cut_positions, new_ids, split
 from taxisim.network.summary import TWO_WAY_HINT, headline, loss_notes, speed_notes
-from taxisim.network.travel_times import travel_times
+from taxisim.network.travel_times import edge_seconds
 from taxisim.notes import Notes
+from taxisim.readers.ids import as_ids
 from taxisim.readers.roads import Roads
 
 
@@ -27,17 +28,18 @@ def from_roads(roads: Roads, config: NetworkFileConfig) -> Network:
     positions = locate(roads.nodes, config.crs, notes)
     through = _true_unless(roads.nodes.through, len(roads.nodes.ids))
     drivable = _measured(roads, positions, config, notes)
-    cleaned = _cleaned(roads, drivable, through, config)
+    file_ids = _ids_in_use(roads)
+    cleaned = _cleaned(roads, drivable, through, file_ids, config)
     edges, kept = cleaned.edges, cleaned.kept
     notes += loss_notes(roads, drivable, cleaned) + speed_notes(roads.path.name, edges)
-    ids, through = roads.nodes.ids.take(kept), through[kept]
+    ids, through = file_ids.take(kept), through[kept]
     boardable = _boardable_nodes(roads, edges, kept, notes)
     xy = None if positions is None else _kept_positions(roads, positions, kept)
     if config.max_spacing:
         _require_lengths(roads, edges, "network.max_spacing")
         whole, (edges, cuts) = edges, split(edges, through, config.max_spacing)
         added = len(cuts.edge)
-        ids = pa.concat_arrays([ids, new_ids(roads.nodes.ids, added)])
+        ids = pa.concat_arrays([ids, new_ids(file_ids, added)])
         through, boardable = (
             np.pad(a, (0, added), constant_values=1) for a in (through, boardable)
         )
@@ -64,6 +66,17 @@ def from_roads(roads: Roads, config: NetworkFileConfig) -> Network:
     )
 
 
+def _ids_in_use(roads: Roads) -> pa.Array:
+    """Integers if those on edges all are, so that a stray row does not turn them into text."""
+    ids = roads.nodes.ids
+    if pa.types.is_integer(ids.type):
+        return ids
+    is_used = np.zeros(len(ids), bool)
+    is_used[roads.tail] = is_used[roads.head] = True
+    used = as_ids(pc.if_else(is_used, ids, None))
+    return used if pa.types.is_integer(used.type) else ids
+
+
 def _true_unless(flags: Bools | None, count: int) -> Bools:
     return np.ones(count, bool) if flags is None else flags
 
@@ -80,7 +93,7 @@ def _measured(
         problem = f"leaves nothing, as no edge of {roads.path.name} is open to cars."
         raise SettingError("network.drivable_only", problem)
     lengths = edge_lengths(roads, positions, config, notes)
-    seconds = travel_times(roads, lengths, used, config, notes)
+    seconds = edge_seconds(roads, lengths, used, config, notes)
     costs = roads.costs | ({"length": lengths.metres} if "length" in config.tallied else {})
     boardable = _true_unless(roads.boardable, count) & ~_motorways(roads, config, notes)
     edges = Edges(
@@ -121,14 +134,16 @@ def _require_lengths(roads: Roads, edges: Edges, key: str) -> None:
         )
 
 
-def _cleaned(roads: Roads, edges: Edges, through: Bools, config: NetworkFileConfig) -> Cleaned:
+def _cleaned(
+    roads: Roads, edges: Edges, through: Bools, ids: pa.Array, config: NetworkFileConfig
+) -> Cleaned:
     two_way = np.full(len(edges), bool(config.two_way))
     if config.two_way is None and roads.two_way is not None:
         two_way = roads.two_way[edges.row]
     two_way &= edges.tail != edges.head
     if two_way.any():
         roads.notes.details.append(f"Edges that stand for both directions: {two_way.sum():,}.")
-    order = np.asarray(pc.sort_indices(roads.nodes.ids), np.int64)
+    order = np.asarray(pc.sort_indices(ids), np.int64)
     cleaned = clean(edges.with_reverses(two_way), through, order, config.route_by)
     if len(cleaned.kept) < 2:
         raise InputError(f"{roads.path}: no two nodes can reach each other. {TWO_WAY_HINT}")

@@ -9,7 +9,8 @@ from taxisim.config.measures import LENGTH
 from taxisim.config.network import NetworkFileConfig
 from taxisim.network.coordinates import Positions
 from taxisim.notes import Notes
-from taxisim.readers.roads import Measure, Roads, metres_between
+from taxisim.readers.earth import metres_between
+from taxisim.readers.roads import Measure, Roads
 
 # The median of an edge's length over the straight line between its ends.
 _TYPICAL_RATIO = (0.95, 1.3)

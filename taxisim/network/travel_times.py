@@ -20,7 +20,7 @@ PLAUSIBLE_KMH = (4.0, 140.0)
 UNIT_KEYS = "network.time_unit, network.length_unit and network.speed_unit"
 
 
-def travel_times(
+def edge_seconds(
     roads: Roads, lengths: Lengths, used: Bools, config: NetworkFileConfig, notes: Notes
 ) -> Floats:
     """(periods, edges). Every `used` edge gets a time."""

@@ -13,7 +13,7 @@ import pyarrow.csv
 
 from taxisim.arrays import Int64s
 from taxisim.errors import InputError
-from taxisim.readers.layout import Layout, find_layout, is_comment, records
+from taxisim.readers.layout import Layout, find_layout, is_comment, records, split_footer
 from taxisim.readers.text import guess_code_page, open_bytes, unicode_encoding
 
 BLOCK_BYTES = 1 << 23
@@ -27,8 +27,8 @@ csv.field_size_limit(max(csv.field_size_limit(), MAX_ROW_CHARACTERS))  # Polygon
 
 
 class DelimitedFile:
-    """`code_page` is set once an encoding had to be guessed, and `short_line` once a row was
-    filled up with empty cells."""
+    """`code_page` is set once an encoding had to be guessed, `short_line` once a row was filled
+    up with empty cells, and `footer` once totals or footnotes were skipped."""
 
     def __init__(
         self, path: Path, encoding: str | None, expected: Sequence[str], names_given: bool
@@ -37,7 +37,8 @@ class DelimitedFile:
         self.encoding = encoding
         self.code_page: str | None = None
         self.short_line: int | None = None
-        start = next(self._texts(), "")
+        self.footer = ""
+        start, _ = next(self._texts(), ("", True))
         if re.search(r"[\0-\x08\x0e-\x19]", start[:4096]):
             raise InputError(f"{path}: this is not a table. It should be CSV text or parquet.")
         if markup := re.match(r'\s*(<[?!a-zA-Z]|[\[{]\s*["{\[]|version https://git-lfs)', start):
@@ -53,7 +54,9 @@ class DelimitedFile:
     def blocks(self, chosen: Sequence[int]) -> Iterator[Block]:
         """`chosen` are positions from 0."""
         line = 1
-        for text in self._texts():
+        for text, is_last in self._texts():
+            if is_last and self.layout.width > 1:
+                text, self.footer = split_footer(text, self.layout.separator)
             if (above := self.layout.first_line - line) > 0:
                 pieces = text.split("\n", above)
                 text, line = pieces[-1] if len(pieces) > above else "", line + len(pieces) - 1
@@ -61,8 +64,8 @@ class DelimitedFile:
                 yield self._regular(text, line, chosen) or self._irregular(text, line, chosen)
                 line += text.count("\n")
 
-    def _texts(self) -> Iterator[str]:
-        """The text in pieces that end where a row does."""
+    def _texts(self) -> Iterator[tuple[str, bool]]:
+        """The text in pieces that end where a row does, each with whether it is the last."""
         rest = ""
         for piece, is_last in self._decoded():
             text = rest + piece
@@ -75,7 +78,7 @@ class DelimitedFile:
                 limit = f"{MAX_ROW_CHARACTERS:,} characters"
                 raise InputError(f"{self.path}: a row is over the limit of {limit}.")
             if end:
-                yield text[:end].removesuffix("\x1a").replace("\ufeff", "")
+                yield text[:end].removesuffix("\x1a").replace("\ufeff", ""), is_last
 
     def _decoded(self) -> Iterator[tuple[str, bool]]:
         with open_bytes(self.path) as file:

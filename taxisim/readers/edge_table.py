@@ -1,7 +1,7 @@
 """Tables with an edge a row, such as `source,target,travel_time`, and FleetPy's layout."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -24,7 +24,7 @@ TIMES = ("travel_time", "time", "free_flow_time", "duration", "tt", "fftt")
 LENGTHS = ("length", "distance", "dist")
 SPEEDS = ("speed", "free_speed", "speed_limit")
 
-_CLASSES = ("road_class", "highway", "facility_type", "road_type", "fclass")
+_CLASSES = ("road_class", "highway", "facility_type", "link_type_name", "road_type", "fclass")
 _ROLES = (
     *("id", "source", "target", "travel_time", "length", "speed", "road_class"),
     *("oneway", "boardable", "geometry", *END_ROLES),
@@ -56,16 +56,15 @@ def read_edge_table(config: NetworkFileConfig, table: Table) -> Roads:
     if roads.time is None and not config.speed:
         roads.time = single_time(table, TIMES, "s", roads.notes)
     roads.length = measure(table, LENGTHS, LENGTH, "m")
-    roads.speed = measure(table, SPEEDS, SPEED, None) or _speed_limits(table)
+    roads.speed = measure(table, SPEEDS, SPEED, None) or _speed_limits(table, config)
     if is_fleetpy and roads.time and roads.length:
         roads.time.unit, roads.length.unit = "s", "m"
     if table.has("highway"):
-        keys = [key for key in ("highway", "service", "access") if table.has(key)]
-        rows = zip(*(table.texts(table.require(key)).to_pylist() for key in keys), strict=True)
-        ways = (dict(zip(keys, row, strict=True)) for row in rows)
+        ways = _tags(table, "highway", "service", "access")
         roads.closed = np.array([osm_tags.is_closed(tags) for tags in ways])
-    if config.two_way is None and (name := table.find("oneway", "directed")):
-        roads.two_way = _two_way(table, name, roads)
+    if config.two_way is None and (marked := _marked_two_way(table)) is not None:
+        # Tables from OSMnx mark two-way streets, and list both directions too.
+        roads.two_way = marked & lacks_reverse(roads.tail, roads.head)
     if not (roads.time or roads.length or roads.speed or config.speed or config.default_speeds):
         raise table.file.lacks('column "travel_time" or "length"', "travel_time: ...")
     return roads
@@ -101,7 +100,8 @@ def measure(
     values = table.numbers(column, minimum=0, allow_missing=True)
     if pa.types.is_duration(table.raw(column).type):
         return Measure(values, "s")
-    return Measure(values, _stated_unit(column, names, quantity), usual)
+    below = quantity.unit(table.file.units.get(column, ""))
+    return Measure(values, _stated_unit(column, names, quantity) or below, usual)
 
 
 def _measure_column(table: Table, names: Sequence[str], quantity: Quantity) -> str | None:
@@ -162,11 +162,10 @@ def _hourly_times(table: Table, config: NetworkFileConfig, notes: Notes) -> Floa
     return None
 
 
-def _speed_limits(table: Table) -> Measure | None:
+def _speed_limits(table: Table, config: NetworkFileConfig) -> Measure | None:
     if (name := table.find("maxspeed")) is None:
         return None
-    limits = [osm_tags.parse_maxspeed(text) for text in table.texts(name).to_pylist()]
-    return Measure(np.array(limits), "km/h")
+    return osm_tags.speed_limits(table.texts(name).to_pylist(), config.speed_unit)
 
 
 def _cost(table: Table, name: str, notes: Notes) -> Floats:
@@ -180,9 +179,25 @@ def _cost(table: Table, name: str, notes: Notes) -> Floats:
     return np.nan_to_num(values)
 
 
-def _two_way(table: Table, name: str, roads: Roads) -> Bools:
-    """Tables from OSMnx mark two-way streets and list both directions too."""
-    return ~table.flags(name, default=True) & lacks_reverse(roads.tail, roads.head)
+def _tags(table: Table, *keys: str) -> Iterator[osm_tags.Tags]:
+    """Each row's values for those of OpenStreetMap's keys that are columns."""
+    columns = {key: table.texts(name).to_pylist() for key in keys if (name := table.find(key))}
+    return ({key: texts[row] for key, texts in columns.items()} for row in range(len(table)))
+
+
+def _marked_two_way(table: Table) -> Bools | None:
+    """An empty `oneway` means what it does in OpenStreetMap, unless the whole column is empty."""
+    if name := table.find("oneway"):
+        oneway = table.optional_flags(name)
+        if np.isnan(oneway).any() and not np.isnan(oneway).all():
+            implied = list(map(osm_tags.implies_oneway, _tags(table, "highway", "junction")))
+            oneway = np.where(np.isnan(oneway), implied, oneway)
+        return np.asarray(oneway == 0)
+    if name := table.find("directed"):
+        return ~table.flags(name, default=True)
+    if name := table.find("two_way", "bidirectional"):
+        return table.flags(name, default=False)
+    return None
 
 
 def _refuse_trips(file: TableFile) -> None:

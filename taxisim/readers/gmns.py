@@ -29,7 +29,7 @@ def read_gmns(config: NetworkFileConfig, table: Table) -> Roads:
         roads.time = single_time(table, _TIMES, "min", roads.notes)
         roads.time = roads.time if roads.time and roads.time.values.any() else None
     roads.length = measure(table, LENGTHS, LENGTH, "mi")
-    roads.speed = measure(table, ("speed", "free_speed", *SPEEDS), SPEED, None)
+    roads.speed = measure(table, SPEEDS, SPEED, None)
     if not config.length_unit:
         _state_unit(roads.length, settings.get("long_length"), LENGTH, config)
     if not config.speed_unit:

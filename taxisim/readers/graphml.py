@@ -8,16 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from taxisim.arrays import Floats
+from taxisim.config.measures import SPEED
 from taxisim.config.network import NetworkFileConfig
 from taxisim.errors import InputError, SettingError
 from taxisim.readers import osm_tags
+from taxisim.readers.earth import LON_LAT
+from taxisim.readers.ids import ids_from_texts
 from taxisim.readers.roads import (
-    LON_LAT,
     Measure,
     Nodes,
     Roads,
     check_size,
-    ids_from_texts,
     join,
     lines_of,
     parse_number,
@@ -64,7 +65,7 @@ def read_graphml(config: NetworkFileConfig) -> Roads:
     name = _attribute_names(config, links)
     roads.time = Measure(links.numbers(name["travel_time"])[None], "s" if is_osmnx else None, "s")
     roads.length = Measure(links.numbers(name["length"]), "m" if is_osmnx else None, "m")
-    roads.speed = _speeds(links, name["speed"])
+    roads.speed = _speeds(links, name["speed"], config.speed_unit)
     roads.two_way = np.array([text == "false" for text in links.texts("<directed>")])
     if links.has(name["road_class"]):
         roads.road_class = [osm_tags.road_class(text) for text in links.texts(name["road_class"])]
@@ -156,10 +157,10 @@ def _attribute_names(config: NetworkFileConfig, links: _Items) -> dict[str, str]
     return names
 
 
-def _speeds(links: _Items, name: str) -> Measure:
+def _speeds(links: _Items, name: str, unit: str | None) -> Measure:
     """The attribute `name`, else OSMnx's `speed_kph`, else the speed limit."""
     if links.has(name):
         return Measure(links.numbers(name))
-    limits = [osm_tags.parse_maxspeed(text) for text in links.texts("maxspeed")]
-    given = links.numbers("speed_kph")
-    return Measure(np.where(np.isnan(given), limits, given), "km/h")
+    limits = osm_tags.speed_limits(links.texts("maxspeed"), unit)
+    given = links.numbers("speed_kph") * (SPEED.size("km/h") / SPEED.size(unit or "km/h"))
+    return Measure(np.where(np.isnan(given), limits.values, given), limits.unit)

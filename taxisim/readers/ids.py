@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from taxisim.arrays import Int64s
+from taxisim.arrays import Bools, Int64s
 
 _WHOLE = r"^(0|-?[1-9]\d*)([.,]0+)?$"
 
@@ -20,6 +20,17 @@ def as_ids(texts: pa.Array) -> pa.Array:
         return digits.cast(pa.int64())
     except pa.ArrowInvalid:
         return digits
+
+
+def same_type(*ids: pa.Array) -> list[pa.Array]:
+    """The ids as integers if all of them are, else as text."""
+    if all(pa.types.is_integer(array.type) for array in ids):
+        return list(ids)
+    return [array.cast(pa.string()) for array in ids]
+
+
+def ids_from_texts(texts: list[str]) -> pa.Array:
+    return as_ids(pa.array(texts, pa.string()))
 
 
 def without_thousands_marks(texts: pa.Array, marks: str) -> pa.Array:
@@ -45,6 +56,11 @@ def positions(ids: Any, among: Any) -> Int64s:
     if (found < 0).any() and len(pc.unique(bare := _bare(known))) == len(pc.unique(known)):
         found = np.where(found < 0, _index(_bare(wanted), bare), found)
     return np.append(found, -1)[_index(ids, distinct)]
+
+
+def are_repeats(ids: pa.Array) -> Bools:
+    """Whether each id has stood earlier in the list."""
+    return np.asarray(positions(ids, ids) != np.arange(len(ids)))
 
 
 def _array(values: Any) -> pa.Array:

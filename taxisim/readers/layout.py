@@ -1,4 +1,4 @@
-"""Where the table is in a text file: its separator, its header row and its first line of data."""
+"""Where the table is in a text file: its separator, its header row, and where its data are."""
 
 import csv
 import re
@@ -6,11 +6,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from taxisim.readers.margins import as_units, is_footer, is_value, may_be_footer
+
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 """In order of preference: a comma can also be a decimal mark, and a space part of a value."""
 
 _SAMPLE_LINES = 200
-_VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/ TZ+-]*([eE][-+]?\d+| ?[AaPp][Mm])?|-?inf|nan")
+_FOOTER_LINES = 20
 
 Record = tuple[int, list[str]]
 """The line on which a row starts, from 1, and its cells."""
@@ -27,6 +29,8 @@ class Layout:
     """The lines above the table."""
     sample: list[str]
     """Cells of the first rows."""
+    units: list[str]
+    """The cells of a row of units just above `first_line`, if there is one."""
 
 
 def plain_name(name: str) -> str:
@@ -73,15 +77,38 @@ def find_layout(text: str, expected: Sequence[str], names_given: bool) -> Layout
     line, cells = rows[top]
     if has_header and separator == " " and cells[0] == "#":
         cells = cells[1:]
-    data = [cells for _, cells in rows[top + has_header :] if not is_comment(cells)]
+    first_line = line + has_header + has_header * sum(cell.count("\n") for cell in cells)
+    data = [row for row in rows[top + has_header :] if not is_comment(row[1])]
+    units = as_units(data[0][1], data[1][1]) if has_header and len(data) > 1 else []
     return Layout(
         separator=separator,
         header=cells if has_header else None,
         width=len(cells) if has_header else max(len(cells), _usual_width(rows[top:])),
-        first_line=line + has_header + has_header * sum(cell.count("\n") for cell in cells),
+        first_line=data[0][0] + 1 if units else first_line,
         skipped=[lines[number - 1].strip() for number, _ in rows[:top]],
-        sample=[cell for cells in data for cell in cells],
+        sample=[cell for _, cells in data for cell in cells],
+        units=units,
     )
+
+
+def split_footer(text: str, separator: str) -> tuple[str, str]:
+    """The end of a file as its data, and the totals and footnotes below them."""
+    lines = text.rstrip("\n").rsplit("\n", _FOOTER_LINES)
+    candidates: list[Record] = []
+    for index in range(len(lines) - 1, 0, -1):
+        if lines[index].count('"') % 2:
+            break
+        for _, cells in _sample([lines[index]], separator):
+            if is_comment(cells):
+                continue
+            if may_be_footer(cells):
+                candidates.append((index, cells))
+            elif candidates and is_footer(candidates[-1][1], cells):
+                first = candidates[-1][0]
+                return "\n".join(lines[:first]) + "\n", "\n".join(lines[first:])
+            else:
+                return text, ""
+    return text, ""
 
 
 def _sample(lines: list[str], separator: str) -> list[Record]:
@@ -119,7 +146,7 @@ def _top_row(rows: list[Record], wanted: set[str], names_given: bool) -> tuple[i
         for i, (_, cells) in enumerate(rows)
         if len(cells) >= width and not is_comment(cells) and 2 * sum(map(bool, cells)) >= width
     ] or [0]
-    values = [[bool(_VALUE.fullmatch(cell)) for cell in rows[i][1]] for i in full[:2]]
+    values = [[is_value(cell) for cell in rows[i][1]] for i in full[:2]]
     is_text_over_value = any(b and not a for a, b in zip(values[0], values[-1], strict=False))
     is_header = is_text_over_value or not (any(values[0]) or names_given)
     if not is_header and scores[best] and best < full[0]:

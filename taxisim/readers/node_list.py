@@ -1,8 +1,6 @@
 """The file `network.nodes`: a table, a TNTP node file, GeoJSON points or Cargo's `.rnet`."""
 
-import json
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,19 +9,18 @@ from taxisim.arrays import Floats
 from taxisim.config.network import NetworkFileConfig
 from taxisim.errors import InputError
 from taxisim.notes import Notes
-from taxisim.readers.ids import positions
+from taxisim.readers.earth import LON_LAT
+from taxisim.readers.geojson import Feature, read_features
+from taxisim.readers.ids import ids_from_texts, positions, same_type
 from taxisim.readers.roads import (
-    LON_LAT,
     Nodes,
     add_notes,
     check_size,
-    ids_from_texts,
     refuse_repeats,
-    same_type,
 )
 from taxisim.readers.table import Table, TableFile
-from taxisim.readers.text import plain_suffix, read_text
-from taxisim.readers.word_rows import MAX_BYTES, WordRows, numbered_lines
+from taxisim.readers.text import plain_suffix
+from taxisim.readers.word_rows import WordRows, numbered_lines
 
 SOURCE = (
     *("source", "from_node_id", "from_node", "from_id", "from", "source_id", "u", "tail"),
@@ -127,14 +124,7 @@ def _from_tntp(path: Path) -> Nodes:
 
 
 def _from_geojson(path: Path) -> Nodes:
-    try:
-        document = json.loads(read_text(path, MAX_BYTES))
-        features = list(document["features"])
-        crs = str(document["crs"]["properties"]["name"]) if document.get("crs") else LON_LAT
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: broken JSON: {error.msg}.") from None
-    except (KeyError, TypeError, RecursionError):
-        raise InputError(f"{path}: this is no GeoJSON FeatureCollection.") from None
+    features, crs = read_features(path)
 
     def place(row: int) -> str:
         return f"{path}, feature {row + 1}"
@@ -142,14 +132,16 @@ def _from_geojson(path: Path) -> Nodes:
     points = [_point(feature, place(row)) for row, feature in enumerate(features)]
     ids = ids_from_texts([name for name, _, _ in points])
     refuse_repeats(ids, "node", place)
-    return Nodes(path, ids, np.reshape([xy for _, *xy in points], (-1, 2)), crs)
+    return Nodes(path, ids, np.reshape([xy for _, *xy in points], (-1, 2)), crs or LON_LAT)
 
 
-def _point(feature: Any, place: str) -> tuple[str, float, float]:
+def _point(feature: Feature, place: str) -> tuple[str, float, float]:
     try:
-        properties = {key.lower(): v for key, v in (feature.get("properties") or {}).items()}
-        name = next((properties[key] for key in _ID if key in properties), None)
-        x, y = feature["geometry"]["coordinates"][:2]
-        return str(feature["id"] if name is None else name), float(x), float(y)
-    except (AttributeError, KeyError, TypeError, ValueError):
-        raise InputError(f'{place}: a node should be a Point with the property "id".') from None
+        properties = {key.lower(): v for key, v in feature.properties.items()}
+        name = next((properties[key] for key in _ID if key in properties), feature.id)
+        x, y = map(float, feature.geometry["coordinates"][:2])
+    except (KeyError, TypeError, ValueError):
+        name = None
+    if name is None:
+        raise InputError(f'{place}: a node should be a Point with the property "id".')
+    return str(name), x, y

@@ -16,8 +16,6 @@ from taxisim.readers.table import open_table
 from taxisim.readers.text import open_bytes, plain_suffix, read_text
 from taxisim.readers.trip_columns import NAMES
 
-MAX_TNTP_BYTES = 1_000_000_000
-
 _WEIGHT = ["weight", "volume", "total", "trips", "flow", "demand", "count", "rate"]
 _ROLES = ["origin", "destination", "origin_zone", "destination_zone"]
 _ENTRY = re.compile(r"\s*(\d{1,18})\s*:\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d\d?)?)\s*")
@@ -55,7 +53,7 @@ def read_od(path: Path, keys: TableKeys) -> OdTable:
 
 
 def _read_tntp(path: Path) -> OdTable:
-    text = read_text(path, MAX_TNTP_BYTES)
+    text = read_text(path)
     rows: list[tuple[int, int, int]] = []
     flows: list[float] = []
     origin = None

@@ -16,8 +16,9 @@ from taxisim.config.network import NetworkFileConfig
 from taxisim.errors import InputError
 from taxisim.notes import Notes
 from taxisim.readers import osm_tags
+from taxisim.readers.earth import LON_LAT, metres_between
 from taxisim.readers.ids import positions
-from taxisim.readers.roads import LON_LAT, Measure, Nodes, Roads, check_size, metres_between
+from taxisim.readers.roads import Measure, Nodes, Roads, check_size
 from taxisim.readers.text import open_bytes
 from taxisim.readers.xml_records import Element, records
 
@@ -67,7 +68,7 @@ def read_osm(config: NetworkFileConfig) -> Roads:
         head=positions(pa.array([edge.head for edge in edges]), ids),
         place=lambda edge: f"{path}, way {edges[edge].way.id}",
         length=Measure(_lengths([edge.course for edge in edges]), "m", certain=True),
-        speed=Measure(np.array([_speed_limit(edge) for edge in edges]), "km/h"),
+        speed=osm_tags.speed_limits(map(_maxspeed, edges), config.speed_unit),
         road_class=[osm_tags.road_class(edge.way.tags["highway"]) for edge in edges],
         shapes=[edge.course for edge in edges] if config.max_spacing else None,
         notes=_notes(ways, drivable),
@@ -161,9 +162,9 @@ def _lengths(courses: list[Floats]) -> Floats:
     return np.add.reduceat(segments, np.append(0, ends[:-1]))
 
 
-def _speed_limit(edge: _Edge) -> float:
+def _maxspeed(edge: _Edge) -> str:
     keys = (f"maxspeed:{edge.direction}", "maxspeed", "maxspeed:type", "source:maxspeed")
-    return osm_tags.parse_maxspeed(next(filter(None, map(edge.way.tags.get, keys)), ""))
+    return next(filter(None, map(edge.way.tags.get, keys)), "")
 
 
 def _notes(ways: list[Way], drivable: list[Way]) -> Notes:

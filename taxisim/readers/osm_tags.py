@@ -3,10 +3,13 @@
 import functools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from statistics import fmean
 
+import numpy as np
+
 from taxisim.config.measures import SPEED
+from taxisim.readers.roads import Measure
 
 Tags = Mapping[str, str]
 
@@ -108,20 +111,30 @@ def directions(tags: Tags) -> tuple[bool, bool]:
         return False, False
     if oneway in ("no", "false", "0", "alternating"):
         return True, True
-    implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
-    return True, not implied
+    return True, not implies_oneway(tags)
+
+
+def implies_oneway(tags: Tags) -> bool:
+    return tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
+
+
+def speed_limits(tags: Iterable[str], unit: str | None) -> Measure:
+    """From `maxspeed` tags. `unit` is the user's, which holds for the numbers that state none."""
+    unit = unit or "km/h"
+    kmh = np.array([parse_maxspeed(tag, unit) for tag in tags])
+    return Measure(kmh * (SPEED.size("km/h") / SPEED.size(unit)), unit)
 
 
 @functools.lru_cache(maxsize=4096)
-def parse_maxspeed(tag: str) -> float:
+def parse_maxspeed(tag: str, usual: str = "km/h") -> float:
     """km/h: the mean of the tag's values. NaN if none is a speed, as with "none" or "signals"."""
-    speeds = [speed for value in values_of(tag) if (speed := _one_speed(value)) > 0]
+    speeds = [speed for value in values_of(tag) if (speed := _one_speed(value, usual)) > 0]
     return fmean(speeds) if speeds else math.nan
 
 
-def _one_speed(value: str) -> float:
+def _one_speed(value: str, usual: str) -> float:
     if match := re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(\D*)", value):
-        unit = SPEED.unit(match[2] or "km/h")
+        unit = SPEED.unit(match[2] or usual)
         factor = SPEED.size(unit) / SPEED.size("km/h") if unit else math.nan
         return float(match[1].replace(",", ".")) * factor
     if match := re.fullmatch(r"([a-z-]+):(?:zone:?)?(\d+)", value):

@@ -10,15 +10,11 @@ import pyarrow as pa
 from taxisim.arrays import Bools, Floats, Int64s
 from taxisim.errors import InputError
 from taxisim.notes import Notes
-from taxisim.readers.ids import as_ids, positions
+from taxisim.readers.ids import are_repeats, positions, same_type
 
 MAX_NODES = 2_000_000
 MAX_EDGES = 10_000_000
 HOURS = 24
-
-LON_LAT = "EPSG:4326"
-PLANE = "plane"
-EARTH_RADIUS = 6_371_008.8
 
 Shapes = list[Floats | None]
 """The (points, 2) of each edge's course, or None for a straight line."""
@@ -87,19 +83,8 @@ def check_size(path: Path, nodes: int = 0, edges: int = 0) -> None:
             )
 
 
-def same_type(*ids: pa.Array) -> list[pa.Array]:
-    """The ids as integers if all of them are, else as text."""
-    if all(pa.types.is_integer(array.type) for array in ids):
-        return list(ids)
-    return [array.cast(pa.string()) for array in ids]
-
-
-def ids_from_texts(texts: list[str]) -> pa.Array:
-    return as_ids(pa.array(texts, pa.string()))
-
-
 def refuse_repeats(ids: pa.Array, what: str, place: Callable[[int], str]) -> None:
-    repeats = np.flatnonzero(positions(ids, ids) != np.arange(len(ids)))
+    repeats = np.flatnonzero(are_repeats(ids))
     if len(repeats):
         row = int(repeats[0])
         raise InputError(f"{place(row)}: {what} {ids[row]} is listed twice. Keep one of the two.")
@@ -161,15 +146,6 @@ def shapes_from_wkt(texts: Sequence[str]) -> Shapes:
     lines = shapely.from_wkt([text or None for text in texts], on_invalid="ignore")
     courses = [shapely.get_coordinates(line) for line in lines]
     return [course if len(course) > 1 else None for course in courses]
-
-
-def metres_between(one: Floats, other: Floats) -> Floats:
-    """Great-circle distances between rows of longitude and latitude."""
-    (lon, lat), (other_lon, other_lat) = np.radians(one).T, np.radians(other).T
-    across = np.cos(lat) * np.cos(other_lat) * np.sin((other_lon - lon) / 2) ** 2
-    haversine = np.clip(np.sin((other_lat - lat) / 2) ** 2 + across, 0, 1)
-    metres: Floats = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine))
-    return metres
 
 
 def lacks_reverse(tail: Int64s, head: Int64s) -> Bools:

@@ -9,13 +9,13 @@ import numpy as np
 from taxisim.arrays import Floats
 from taxisim.config.network import NetworkFileConfig
 from taxisim.errors import InputError
+from taxisim.readers.earth import PLANE
+from taxisim.readers.ids import ids_from_texts
 from taxisim.readers.roads import (
-    PLANE,
     Measure,
     Nodes,
     Roads,
     check_size,
-    ids_from_texts,
     join,
     lines_of,
     parse_number,
@@ -115,7 +115,7 @@ def _admits_taxis(lane: Element) -> bool:
 
 
 def _edge(element: Element, config: NetworkFileConfig) -> _Edge:
-    """It takes after the fastest lane that taxis may use."""
+    """It takes after the fastest lane that taxis may use. A district's connector is no road."""
     lanes = _lanes(element)
     open_lanes = [lane for lane in lanes if _admits_taxis(lane)]
     lane = max(open_lanes or lanes, key=lambda lane: lane.number("speed"))
@@ -127,7 +127,7 @@ def _edge(element: Element, config: NetworkFileConfig) -> _Edge:
         road_class=element.get("type").split("|")[0].removeprefix("highway.").lower(),
         length=lane.number("length"),
         speed=speed,
-        is_open=bool(open_lanes) and speed > 0,
+        is_open=bool(open_lanes) and speed > 0 and element.get("function") != "connector",
         shape=_points(element, "shape") if config.max_spacing and element.get("shape") else None,
     )
 

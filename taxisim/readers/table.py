@@ -24,6 +24,7 @@ from taxisim.readers.numbers import (
 )
 from taxisim.readers.parquet import ParquetFile
 from taxisim.readers.text import open_bytes
+from taxisim.wording import counted
 
 MAX_ROWS = 100_000_000
 
@@ -53,6 +54,7 @@ class TableFile(Header):
         self.decimal = decimal
         self.usual_decimal: str | None = None
         self.separator = ","
+        units: list[str] = []
         self._source: DelimitedFile | ParquetFile
         with open_bytes(path) as file:
             is_parquet = file.read(4) == b"PAR1"
@@ -67,9 +69,11 @@ class TableFile(Header):
             self._source = DelimitedFile(path, encoding, names, is_listed)
             layout = self._source.layout
             self.separator, self.usual_decimal = layout.separator, decimal_mark_of(layout.sample)
-            written = layout.header or [""] * layout.width
+            written, units = layout.header or [""] * layout.width, layout.units
         self.row_word = "row" if is_parquet else "line"
         super().__init__(path, written, columns, section)
+        self.units = dict(zip(self.names, units, strict=False))
+        """By column, what a row of units below the header says."""
 
     def parts(self, names: Sequence[str]) -> Iterator["Table"]:
         """These columns, in parts small enough to keep memory low."""
@@ -100,12 +104,25 @@ class TableFile(Header):
         if source.layout.header is None:
             found.append("no header row")
         if skipped := source.layout.skipped:
-            found.append(f'{len(skipped)} line(s) above the table skipped ("{skipped[0][:60]}")')
+            found.append(
+                f'{counted(len(skipped), "line")} above the table skipped ("{skipped[0][:60]}")'
+            )
         notes = Notes(details=[f"{name}: {', '.join(found)}."])
         if source.code_page:
             notes.warnings.append(
                 f"{name} is not Unicode text, and was read as {source.code_page}. If names come "
                 f"out wrong, {self.way_out('encoding', 'save it as UTF-8')}."
+            )
+        if self.units:
+            notes.warnings.append(
+                f"{name}, line {source.layout.first_line - 1}: the row gives units "
+                f"({', '.join(filter(None, self.units.values()))[:60]}), and is not read as data. "
+                "They count only for edges' times, lengths and speeds, and for requests' times."
+            )
+        if source.footer:
+            first = source.footer.partition("\n")[0][:60]
+            notes.warnings.append(
+                f'{name}: a total or a footnote below the table was skipped ("{first}").'
             )
         if source.short_line:
             notes.warnings.append(

@@ -16,6 +16,8 @@ from typing import Any, BinaryIO
 from taxisim.errors import InputError
 
 MAX_BYTES = 16_000_000_000
+MAX_WHOLE_BYTES = 1_000_000_000
+"""For a file that is held in memory all at once."""
 MAX_EXPANSION = 200
 """How many times its own size a compressed file may hold, once past `ANY_EXPANSION_BYTES`."""
 ANY_EXPANSION_BYTES = 200_000_000
@@ -44,7 +46,7 @@ def plain_suffix(path: Path) -> str:
 
 def data_members(archive: zipfile.ZipFile) -> list[str]:
     """The files in a zip, without what operating systems and publishers add."""
-    extra = re.compile(r"/$|(^|/)(__MACOSX/|\.[^/]|readme|licen[cs]e)", re.IGNORECASE)
+    extra = re.compile(r"/$|(^|/)(__MACOSX/|\.[^/]|(readme|licen[cs]e)(?![a-z]))", re.IGNORECASE)
     return [name for name in archive.namelist() if not extra.search(name)]
 
 
@@ -185,7 +187,7 @@ def guess_code_page(content: bytes) -> str:
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
 
 
-def read_text(path: Path, max_bytes: int) -> str:
+def read_text(path: Path, max_bytes: int = MAX_WHOLE_BYTES) -> str:
     """The whole of a text file, in whichever encoding it has, with "\\n" for every line end."""
     with open_bytes(path, max_bytes) as file:
         content = file.read()

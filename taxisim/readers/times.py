@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from taxisim.arrays import Floats
+from taxisim.config.measures import TIME
 from taxisim.config.units import DAY
 from taxisim.errors import InputError
 from taxisim.notes import Notes
@@ -18,7 +19,7 @@ from taxisim.readers.clock_text import parse_clock, parse_date, possible_orders
 from taxisim.readers.numbers import blank_to_null
 from taxisim.readers.table import Table, TableFile
 
-_SECONDS_IN = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": DAY}
+_SECONDS_IN = {unit: TIME.size(unit) for unit in TIME.units} | {"d": DAY}
 _SPREADSHEET_DAYS_AT_1970 = 25_569
 _UNIX_SECONDS = (5e8, 5e9)
 _NUMBER = r"(?i)^[-+]?((\d+|\d{1,3}([.,'\p{Z}]\d{3})+)([.,]\d*)?(e[-+]?\d+)?|[.,]\d+)$"
@@ -51,7 +52,7 @@ class TimeReader:
         self._zone = zoneinfo.ZoneInfo(timezone) if timezone else None
         self._has_offsets: bool | None = None
         self.has_dates = False
-        self.are_plain_numbers = False
+        self.assumes_seconds = False
         self.is_utc = False
         self.notes = Notes()
 
@@ -103,7 +104,7 @@ class TimeReader:
         for unit in [_SECONDS_IN[self._unit]] if self._unit else [1, 1e-3, 1e-6, 1e-9]:
             if _UNIX_SECONDS[0] < usual * unit < _UNIX_SECONDS[1]:
                 return np.round(numbers * unit, 6), np.zeros(len(numbers))
-        self.are_plain_numbers = True
+        self.assumes_seconds = self._unit is None
         return np.round(numbers * _SECONDS_IN[self._unit or "s"], 9), no_offset
 
     def _text(
@@ -233,11 +234,17 @@ def _offsets(seconds: Floats, zone: zoneinfo.ZoneInfo, are_utc: bool) -> Floats:
 
 
 def check_plain_numbers(file: TableFile, column: str, seconds: Floats) -> list[str]:
-    """Warnings for numbers that were taken as seconds, but look like hours or days."""
+    """Warnings for numbers that were taken as seconds, but look like something else."""
     known = seconds[~np.isnan(seconds)]
-    if len(known) < 2 or column == "rq_time" or not (known % 1).any():
+    if len(known) < 2 or column == "rq_time":
         return []
     low, high, key = known.min(), known.max(), file.key("time_unit")
+    if not (known % 1).any():
+        said = (
+            f"{column} is read as seconds, but looks like hours and minutes, as in 1745. If it is, "
+            "write the times with a colon."
+        )
+        return [said] if _look_like_clock_digits(known % DAY) else []
     if low > 30_000 and high < 60_000 and high - low < 400:
         raise InputError(
             f"{file.path}: {column} runs from {low:.3f} to {high:.3f}, which could be seconds or "
@@ -246,3 +253,9 @@ def check_plain_numbers(file: TableFile, column: str, seconds: Floats) -> list[s
     if high <= 48:
         return [f"{column} runs only from {low:g} to {high:g} s. If those are hours, set {key}."]
     return []
+
+
+def _look_like_clock_digits(numbers: Floats) -> bool:
+    """Seconds would hardly avoid all endings from 60 to 99, over twenty times and two hundreds."""
+    fits = numbers.max() <= 2400 and np.ptp(numbers) >= 200 and (numbers % 100 < 60).all()
+    return bool(fits and len(np.unique(numbers)) >= 20 and (numbers % 50).any())

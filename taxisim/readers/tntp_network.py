@@ -53,9 +53,12 @@ def read_tntp(config: NetworkFileConfig) -> Roads:
     roads = Roads(path, "TNTP", nodes, tail, head, links.place, notes=notes)
     header = "\t".join([contents.metadata.get("ORIGINAL HEADER", (0, ""))[1], *contents.comments])
     time_unit = _stated_unit(header, "time|fftt", TIME)
-    roads.time = Measure(links.numbers(4, "free_flow_time")[None], time_unit, "min")
-    roads.length = Measure(links.numbers(3, "length"), _stated_unit(header, "length", LENGTH))
     column = _column_positions(contents)
+    both = _COLUMNS[3:5]
+    places = [column[name] for name in both] if set(both) <= set(column) else [3, 4]
+    length, time = map(links.numbers, places, both)
+    roads.time = Measure(time[None], time_unit, "min")
+    roads.length = Measure(length, _stated_unit(header, "length", LENGTH))
     if not roads.time.values.any() and (speeds := _optional(links, column, "speed")).any():
         roads.time, roads.speed = None, Measure(speeds, _stated_unit(header, "speed|limit", SPEED))
     if "link_type" in column and config.motorways:

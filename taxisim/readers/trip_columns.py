@@ -57,6 +57,7 @@ _PLACE_ROLES: dict[PlaceKind, list[str]] = {
     "nodes": ["origin", "destination"],
     "zones": ["origin_zone", "destination_zone"],
 }
+_COUNTS = ["count", "trips", "trip_count", "num_trips", "n_trips", "volume", "flow", "weight"]
 _OPTIONAL = ["date", "dropoff_time", "duration", "vehicle", "shares", "max_detour", "party"]
 
 
@@ -86,6 +87,11 @@ def trip_columns(header: Header, has_zones: bool, has_coordinates: bool) -> Trip
         is_vague = header.called("duration") and optional["duration"] not in header.mapped.values()
         del optional["duration" if is_chosen or is_vague else "dropoff_time"]
     kind, places, warnings = _places(header, has_zones, has_coordinates)
+    if counts := [column for name in _COUNTS for column in header.called(name)]:
+        warnings.append(
+            f'{header.path.name}: the column "{counts[0]}" is not used. Each row is one request. '
+            "If the rows count trips, use demand.kind: od."
+        )
     pickup = header.find(*_PICKUP.split()) or time
     return TripColumns(time, pickup, kind, places, optional, warnings)
 

@@ -13,12 +13,10 @@ from taxisim.errors import InputError
 from taxisim.readers.roads import parse_number
 from taxisim.readers.text import read_text
 
-MAX_BYTES = 1_000_000_000
-
 
 def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, stripped."""
-    for number, line in enumerate(read_text(path, MAX_BYTES).split("\n"), start=1):
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
         if line.strip().strip(";"):
             yield number, line.strip()
 

@@ -1,7 +1,6 @@
 """Where zones are: GeoJSON, shapefiles, and tables of WKT, centroids or member nodes."""
 
 import io
-import json
 import struct
 import zipfile
 from collections import Counter
@@ -17,12 +16,12 @@ import shapely.geometry
 
 from taxisim.errors import InputError, SettingError
 from taxisim.notes import Notes
-from taxisim.readers.ids import as_ids
+from taxisim.readers.earth import conversion_from
+from taxisim.readers.geojson import read_features
+from taxisim.readers.ids import ids_from_texts
 from taxisim.readers.layout import plain_name
 from taxisim.readers.table import Table, read_table
-from taxisim.readers.text import data_members, open_bytes, plain_suffix, read_text
-
-MAX_SHAPES_BYTES = 1_000_000_000
+from taxisim.readers.text import MAX_WHOLE_BYTES, data_members, open_bytes, plain_suffix
 
 _ID_NAMES = [
     *("location_id", "zone_id", "area_numbe", "area_num_1", "area_number", "community_area"),
@@ -32,7 +31,7 @@ _X = ["longitude", "lon", "lng", "centroid_lon", "x", "x_coord"]
 _Y = ["latitude", "lat", "centroid_lat", "y", "y_coord"]
 _WKT = ["the_geom", "geometry", "wkt", "boundary"]
 
-Feature = tuple[dict[str, Any], Any]
+_Zone = tuple[dict[str, Any], Any]
 """Properties, and a shapely geometry."""
 
 
@@ -52,7 +51,7 @@ def read_zones(path: Path, id_field: str | None) -> ZoneFile:
     if plain_suffix(path) == ".shp" or _zipped_shapefile(path):
         features, crs = _shapefile(path)
     elif _is_json(path):
-        features, crs = _geojson(path)
+        features, crs = _geojson(path, id_field)
     else:
         return _from_table(read_table(path, expected=[*_ID_NAMES, *_X, *_Y, *_WKT]), id_field)
     if not features:
@@ -86,7 +85,7 @@ def _zone_ids(
     if not id_field and plain_name(name) == "locationid" and serial and _mends(serial, ids):
         ids = serial
         notes.details.append(f"{path.name} repeats some {name}s. OBJECTID tells those zones apart.")
-    return as_ids(pa.array(ids)), notes
+    return ids_from_texts(ids), notes
 
 
 def _mends(serial: list[str], ids: list[str]) -> bool:
@@ -101,27 +100,22 @@ def _is_json(path: Path) -> bool:
         return file.read(200).lstrip(b"\0\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"{")
 
 
-def _geojson(path: Path) -> tuple[list[Feature], str | None]:
+def _geojson(path: Path, id_field: str | None) -> tuple[list[_Zone], str | None]:
+    """The features' own ids do not count unasked if they are row numbers, as GeoPandas writes."""
+    features, crs = read_features(path)
+    are_row_numbers = all(str(item.id) == str(row) for row, item in enumerate(features))
+    skips_ids = are_row_numbers and not id_field and any(item.properties for item in features)
     try:
-        document = json.loads(read_text(path, MAX_SHAPES_BYTES))
-        features = [
+        return [
             (
-                ({"id": item["id"]} if "id" in item else {}) | (item.get("properties") or {}),
-                shapely.geometry.shape(item["geometry"]),
+                ({} if skips_ids or item.id is None else {"id": item.id}) | item.properties,
+                shapely.geometry.shape(item.geometry),
             )
-            for item in document["features"]
-            if item.get("geometry")
-        ]
-        return features, (document.get("crs") or {}).get("properties", {}).get("name")
-    except InputError:
-        raise
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: the JSON is truncated or broken.") from None
-    except (
-        *(LookupError, TypeError, AttributeError, ValueError, RecursionError),
-        shapely.errors.ShapelyError,
-    ):
-        raise InputError(f"{path}: this is not a GeoJSON collection of features.") from None
+            for item in features
+            if item.geometry
+        ], crs
+    except (LookupError, TypeError, AttributeError, ValueError, shapely.errors.ShapelyError):
+        raise InputError(f"{path}: a feature's geometry is not valid GeoJSON.") from None
 
 
 def _zipped_shapefile(path: Path) -> dict[str, str]:
@@ -135,7 +129,7 @@ def _zipped_shapefile(path: Path) -> dict[str, str]:
     return {n[-4:].lower(): n for n in members if [n[:-4]] == shapes}
 
 
-def _shapefile(path: Path) -> tuple[list[Feature], str | None]:
+def _shapefile(path: Path) -> tuple[list[_Zone], str | None]:
     import shapefile
 
     members = _zipped_shapefile(path)
@@ -143,7 +137,7 @@ def _shapefile(path: Path) -> tuple[list[Feature], str | None]:
         raise InputError(f"{path}: give a shapefile as one zip of its .shp, .dbf and .prj files.")
     content = {}
     for ending in {".shp", ".dbf", ".prj"} & set(members):
-        with open_bytes(path, MAX_SHAPES_BYTES, members[ending]) as file:
+        with open_bytes(path, MAX_WHOLE_BYTES, members[ending]) as file:
             content[ending] = file.read()
     try:
         shp, dbf = io.BytesIO(content[".shp"]), io.BytesIO(content[".dbf"])
@@ -159,12 +153,9 @@ def _shapefile(path: Path) -> tuple[list[Feature], str | None]:
 
 
 def _in_degrees(path: Path, shapes: Any, crs: str) -> Any:
-    import pyproj
-
-    try:
-        convert = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
-    except pyproj.exceptions.ProjError:
-        raise InputError(f'{path}: the coordinate system "{crs[:60]}" is not known.') from None
+    if (conversion := conversion_from(crs)) is None:
+        raise InputError(f'{path}: the coordinate system "{crs[:60]}" is not known.')
+    convert = conversion[1].transform
     return shapely.transform(shapes, lambda xy: np.column_stack(convert(xy[:, 0], xy[:, 1])))
 
 

@@ -175,3 +175,14 @@ def test_weight_on_nodes_that_the_network_lost_is_reported(write):
 def test_settings_that_contradict(keys, message):
     with pytest.raises(ValidationError, match=message):
         demand_of(kind="uniform", rate=1, **keys)
+
+
+def test_od_ids_that_could_be_the_networks_zones_are_warned_of(write):
+    def warnings(zones):
+        network = replace(GRID, zones={name: np.array(nodes) for name, nodes in zones.items()})
+        path = write("origin,destination,weight\n1,2,5\n")
+        return " ".join(demand_of(network, kind="od", path=path, rate=1).notes.warnings)
+
+    assert "origin_zone" in warnings({"1": [8, 9], "2": [14]})
+    assert not warnings({"1": [1], "2": [2]})
+    assert not warnings({"7": [8, 9], "2": [14]})

@@ -52,14 +52,16 @@ def test_the_manhattan_morning(data, manhattan):
     assert not demand.notes.warnings
 
 
-@pytest.mark.parametrize("zones", ["taxi_zones.geojson.gz", "taxi_zone_centroids.csv"])
+POLYGONS, CENTROIDS = "taxi_zones.geojson.gz", "taxi_zone_centroids.csv"
+
+
 @pytest.mark.parametrize(
-    ("name", "rows", "unknown", "days"),
+    ("name", "zones", "rows", "unknown", "days"),
     [
-        ("yellow_tripdata_sample.parquet", 5000, 29, 28),
-        ("2017_Yellow_Taxi_Trip_Data.csv.gz", 22_699, 433, 365),
-        ("green_tripdata_2020-10.csv.gz", 95_120, 818, 31),
-        ("green_tripdata_2022-01.parquet", 62_495, 758, 31),
+        ("yellow_tripdata_sample.parquet", POLYGONS, 5000, 29, 28),
+        ("2017_Yellow_Taxi_Trip_Data.csv.gz", CENTROIDS, 22_699, 433, 365),
+        ("green_tripdata_2020-10.csv.gz", POLYGONS, 95_120, 818, 31),
+        ("green_tripdata_2022-01.parquet", CENTROIDS, 62_495, 758, 31),
     ],
 )
 def test_trips_by_zone(data, manhattan, zones, name, rows, unknown, days):

@@ -199,3 +199,40 @@ def test_chicago_s_areas_are_used_if_zones_are_given(trips, write):
 def test_bad_zones(trips, write, content, message):
     with pytest.raises(InputError, match=message):
         trips(BY_ZONE + "5,1,2\n", zones=write(content, "zones"))
+
+
+def test_row_numbers_are_not_taken_for_zone_ids(trips, write):
+    """GeoPandas gives each feature its row number as `id`."""
+
+    def origins(text, **keys):
+        table = "time,origin_zone,destination_zone\n0,1,2\n"
+        return trips(table, zones=write(text, "zones.geojson"), **keys).origins.tolist()
+
+    def numbered(name):
+        document = json.loads(geojson([{name: number + 1} for number in range(len(BOXES))]))
+        for number, feature in enumerate(document["features"]):
+            feature["id"] = str(number)
+        return json.dumps(document)
+
+    plain = geojson([{"zone_id": number + 1} for number in range(len(BOXES))])
+    assert origins(numbered("zone")) == origins(plain)
+    with pytest.raises(InputError, match="off the network"):  # Row 2 is the far box.
+        origins(numbered("zone"), zone_field="id")
+    with pytest.raises(InputError, match="zone_field"):
+        origins(numbered("district"))
+
+
+def test_a_column_that_counts_trips_is_warned_of(trips):
+    (warning,) = trips("time,origin,destination,Trips\n0,0,1,12\n5,1,2,7\n").notes.warnings
+    assert "Each row is one request" in warning
+
+
+def test_a_row_of_units_and_a_total_leave_the_trips_as_they_are(trips):
+    demand = trips("time,origin,destination\nmin,node,node\n0,0,1\n2,1,2\nTotal,,\n")
+    assert demand.pattern.time.tolist() == [0, 120]
+
+
+def test_times_such_as_1745_are_warned_of(timed):
+    clock = [100 * hour + minute for hour in range(7, 12) for minute in range(0, 60, 7)]
+    assert "as in 1745" in " ".join(timed(clock).notes.warnings)
+    assert not timed(range(700, 1200, 7)).notes.warnings

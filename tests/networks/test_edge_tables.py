@@ -146,3 +146,36 @@ def test_a_node_on_null_island_is_warned_of(tmp_path):
 def test_the_limit_on_nodes(tmp_path, monkeypatch):
     monkeypatch.setattr(roads, "MAX_NODES", 1)
     assert "over the limit of 1 nodes" in refusal(tmp_path, {"e.csv": EDGES})
+
+
+def test_an_empty_oneway_is_two_way_as_in_openstreetmap(tmp_path):
+    table = """
+        u,v,travel_time,oneway,highway,junction
+        1,2,5,yes,primary,
+        2,3,4,,primary,
+        3,4,3,,primary,roundabout
+        4,1,2,,motorway,
+    """
+    times = {(1, 2): 5, (2, 3): 4, (3, 2): 4, (3, 4): 3, (4, 1): 2}
+    assert by_edge(build(tmp_path, {"e.csv": table})) == times
+
+
+@pytest.mark.parametrize("column", ["two_way", "bidirectional"])
+def test_a_column_may_mark_the_two_way_streets(tmp_path, column):
+    table = f"u,v,travel_time,{column}\n1,2,5,0\n2,3,4,1\n3,1,2,\n"
+    times = {(1, 2): 5, (2, 3): 4, (3, 2): 4, (3, 1): 2}
+    assert by_edge(build(tmp_path, {"e.csv": table})) == times
+
+
+@pytest.mark.parametrize("junk", ["see map,,", "depot,5,5"])
+def test_a_node_on_no_edge_does_not_turn_ids_into_text(tmp_path, junk):
+    files = {
+        "e.csv": "source,target,travel_time\n2,10,5\n10,2,5\n",
+        "n.csv": f"id,x,y\n2,0,0\n{junk}\n10,1,0\n",
+    }
+    assert build(tmp_path, files, nodes="n.csv").ids.to_pylist() == [2, 10]
+
+
+def test_a_row_of_units_gives_the_unit(tmp_path):
+    table = "source,target,travel_time\n,,min\n1,2,2\n2,1,3\n"
+    assert by_edge(build(tmp_path, {"e.csv": table})) == {(1, 2): 120, (2, 1): 180}

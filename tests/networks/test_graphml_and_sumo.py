@@ -155,3 +155,10 @@ def test_sumo_without_a_projection_is_a_plane(tmp_path):
 def test_a_bad_sumo_lane_is_refused_with_its_line(tmp_path):
     text = SUMO.replace('speed="10"', 'speed="-10"')
     assert "s.net.xml, line 8: speed" in refusal(tmp_path, {"s.net.xml": text})
+
+
+def test_sumo_connectors_are_no_short_cuts(tmp_path):
+    lane = '<lane id="c_0" speed="100" length="1"/>'
+    connector = f'<edge id="c" function="connector" from="a" to="b">{lane}</edge></net>'
+    network = build(tmp_path, {"a.net.xml": SUMO.replace("</net>", connector)})
+    assert by_edge(network)["a", "b"] == 10

@@ -158,3 +158,10 @@ def test_access(tags, drivable):
 )
 def test_directions(tags, expected):
     assert directions({"highway": "primary"} | tags) == expected
+
+
+@pytest.mark.parametrize("limit", ["25 mph", "25"])
+def test_speed_unit_is_that_of_limits_which_state_none(tmp_path, limit):
+    town = extract(NODES, way(1, [1, 2], highway="primary", maxspeed=limit))
+    network = build(tmp_path, {"town.osm": town}, speed_unit="mph")
+    assert by_edge(network)[1, 2] == pytest.approx(BLOCK / (25 * 0.44704))

@@ -159,3 +159,23 @@ def test_format_overrides_detection(tmp_path):
     files = {"l.csv": "link_id,from_node_id,to_node_id,travel_time\n1,1,2,5\n2,2,1,5\n"}
     assert by_edge(build(tmp_path, files))[1, 2] == 300
     assert by_edge(build(tmp_path, files, format="csv"))[1, 2] == 5
+
+
+def test_osm2gmns_road_classes_give_the_missing_speeds(tmp_path):
+    links = """
+        link_id,from_node_id,to_node_id,length,free_speed,link_type_name,link_type
+        1,1,2,100,36,primary,3
+        2,2,1,100,,residential,6
+    """
+    network = build(tmp_path, {"link.csv": links}, length_unit="m")
+    assert by_edge(network) == pytest.approx({(1, 2): 10, (2, 1): 12})
+
+
+def test_tntp_headings_say_which_column_is_the_time(tmp_path):
+    links = """
+        <END OF METADATA>
+        ~ init_node term_node capacity free_flow_time length ;
+        1 2 900 2 1 ;
+        2 1 900 3 1 ;
+    """
+    assert by_edge(build(tmp_path, {"a_net.tntp": links})) == {(1, 2): 120, (2, 1): 180}

@@ -47,15 +47,19 @@ def test_small_graphs_leave_no_files(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_no_damaged_byte_or_lost_tail_changes_the_arrays(folder):
+def test_no_damaged_byte_or_lost_tail_changes_the_arrays(folder, monkeypatch):
     disk.stored("a", lambda: ARRAYS)
     (path,) = folder.iterdir()
     sound = path.read_bytes()
-    for place in range(len(sound)):
-        flipped = sound[:place] + bytes([sound[place] ^ 1]) + sound[place + 1 :]
-        for damaged in flipped, sound[:place]:
-            path.write_bytes(damaged)
-            assert as_lists(disk.stored("a", lambda: ARRAYS)) == as_lists(ARRAYS)
+    with monkeypatch.context() as patch, path.open("r+b", buffering=0) as file:
+        patch.setattr(disk, "_save", lambda *_: None)  # Replacing the file each time is slow.
+        for place in range(len(sound)):
+            flipped = sound[:place] + bytes([sound[place] ^ 1]) + sound[place + 1 :]
+            for damaged in flipped, sound[:place]:
+                file.seek(0)
+                file.truncate(file.write(damaged))
+                assert as_lists(disk.stored("a", lambda: ARRAYS)) == as_lists(ARRAYS)
+    assert disk.stored("a", lambda: ARRAYS) is ARRAYS
     assert as_lists(disk.stored("a", must_not_build)) == as_lists(ARRAYS)
 
 

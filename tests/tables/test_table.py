@@ -206,3 +206,30 @@ def test_flags(read):
 )
 def test_matrices(read, content):
     np.testing.assert_array_equal(read(content, read_matrix), [[0, 1.5], [2, 0]])
+
+
+@pytest.mark.parametrize(
+    "footer",
+    ["Total,,1208.75", "Grand Total,3,1208.75", "(3 rows)", "\nTOTAL:,,9\n\nSource: the city,,\n"],
+)
+def test_totals_and_footnotes_below_the_table_are_skipped_with_a_warning(read, footer):
+    found = read(CLEAN + footer)
+    assert found.ids("source").to_pylist() == [1, 2, 3]
+    assert "below the table" in found.notes.warnings[0]
+
+
+def test_a_place_called_total_is_data(read):
+    found = read("source,target,travel_time\nShell,Total,4\nTotal,Shell,5\n")
+    assert found.ids("source").to_pylist() == ["Shell", "Total"]
+
+
+@pytest.mark.parametrize("units", ["-,-,min", ",,[min]", "id,id,(min)"])
+def test_a_row_of_units_is_skipped_with_a_warning(read, units):
+    found = read(CLEAN.replace("time\n", f"time\n{units}\n"))
+    assert found.numbers("travel_time").tolist() == [1.5, 1200.25, 7]
+    assert found.file.units["travel_time"] == "min"
+    assert "line 2: the row gives units" in found.notes.warnings[0]
+
+
+def test_a_first_row_with_missing_values_is_data(read):
+    assert len(read("source,target,travel_time\nm,s,-\nb,c,5\n")) == 2

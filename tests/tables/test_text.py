@@ -87,3 +87,10 @@ def test_plain_suffix(tmp_path):
     (tmp_path / "a.zip").write_bytes(zipped(b""))
     paths = [Path("a.CSV.gz"), Path("a.osm.bz2"), Path("a.parquet"), tmp_path / "a.zip"]
     assert list(map(plain_suffix, paths)) == [".csv", ".osm", ".parquet", ".csv"]
+
+
+def test_only_a_licence_itself_is_passed_over_in_a_zip(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("LICENSE.txt", "terms")
+        archive.writestr("licensed_taxi_trips.csv", "trips")
+    assert read_text(tmp_path / "a.zip", 100) == "trips"

@@ -1,0 +1,41 @@
+"""Rows that people put around a table's data: units below the header, totals and footnotes."""
+
+import re
+
+from taxisim.config.measures import LENGTH, SPEED, TIME
+
+_VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/ TZ+-]*([eE][-+]?\d+| ?[AaPp][Mm])?|-?inf|nan")
+_OTHER_UNIT = re.compile(r"deg(rees?)?|°|%|units?|trips|count|(1|[a-z]+) ?(/|per) ?[a-z]+")
+_TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|somme|totale)\s*:?", re.IGNORECASE)
+
+
+def is_value(cell: str) -> bool:
+    """Whether it looks like a number, a date or a time."""
+    return bool(_VALUE.fullmatch(cell))
+
+
+def as_units(cells: list[str], below: list[str]) -> list[str]:
+    """The cells without brackets if the row has no value, and a unit above one. Else nothing."""
+    units = [cell.strip("[]() ") for cell in cells]
+    pairs = zip(units, below, strict=False)
+    has_unit = any(_is_unit(unit) and is_value(value) for unit, value in pairs)
+    return units if has_unit and not any(map(is_value, cells)) else []
+
+
+def _is_unit(text: str) -> bool:
+    is_known = any(quantity.unit(text) for quantity in (TIME, LENGTH, SPEED))
+    is_known &= not re.search(r"\d", text)
+    return is_known or (text.lower() != "n/a" and bool(_OTHER_UNIT.fullmatch(text.lower())))
+
+
+def may_be_footer(cells: list[str]) -> bool:
+    """Whether the row starts with a word for "total", or is a lone cell of words."""
+    label, *others = filter(None, cells)
+    return bool(_TOTAL.fullmatch(label) or (not others and not re.match(r"[-+.,\d]", label)))
+
+
+def is_footer(cells: list[str], last_data: list[str]) -> bool:
+    """For a row that `may_be_footer`. Where a column holds names, "Total" can be one of them."""
+    column = next(i for i, cell in enumerate(cells) if cell)
+    is_total = bool(_TOTAL.fullmatch(cells[column])) and cells[column + 1 : column + 2] == [""]
+    return is_total or any(map(is_value, last_data[column : column + 1]))
