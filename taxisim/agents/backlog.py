@@ -1,15 +1,13 @@
 """Watches a run's backlog, and holds it at its size where the config asks for that."""
 
-import math
-
 import numpy as np
 
 from taxisim.agents.description import period_of
 from taxisim.agents.inputs import Inputs
 from taxisim.agents.kernel.state import NEVER, QUEUED, World
-from taxisim.arrays import Floats, Int64s
+from taxisim.arrays import Int64s
 from taxisim.config.agents import AgentsScenario
-from taxisim.demand.hold import HeldBacklog
+from taxisim.demand.hold import HeldBacklog, starvation
 
 
 class BacklogWatch:
@@ -66,18 +64,3 @@ def _front(world: World, made: int) -> int:
     """How many requests were made before the oldest that is still queued."""
     oldest = world.queue.first[world.queue.count > 0]
     return int(world.pool.requests["serial"][oldest].min(initial=made))
-
-
-def starvation(changes: Floats, shares: Floats, pickups: int) -> float:
-    """The share of their demand by which queues grow beyond chance, at the expense of others.
-
-    `changes` is (2, nodes): how the queues changed in two halves of the time. A queue that only
-    wanders does not go the same way in both. This is the larger of the worst single node's rate
-    and the root mean square over all nodes, each less what chance explains.
-    """
-    changes = changes - changes.sum(axis=1, keepdims=True) * shares
-    demand, growth = pickups * shares, changes.sum(axis=0)
-    chance = (math.sqrt(2 * math.log(len(shares))) + 1.5) * np.sqrt(2 * demand + np.abs(growth))
-    agreement = changes[0] * changes[1] / (demand / 2)
-    beyond_chance = max(agreement.sum() - 3 * math.sqrt((agreement**2).sum()), 0)
-    return max(float(((growth - chance) / demand).max()), math.sqrt(beyond_chance / (pickups / 2)))

@@ -7,6 +7,10 @@ overall rate changes, a block of time at a time.
 
 import math
 
+import numpy as np
+
+from taxisim.arrays import Floats
+
 _MIN_FACTOR, _MAX_FACTOR = 0.0, 4.0
 _CORRECTION = 0.5
 """The share of the backlog's error that one block makes good."""
@@ -33,3 +37,18 @@ class HeldBacklog:
         self._served += _SMOOTHING * (picked_up_so_far - before - self._served)
         wanted = self._served + _CORRECTION * (self._size - queued)
         return min(max(wanted / self._expected, _MIN_FACTOR), _MAX_FACTOR)
+
+
+def starvation(changes: Floats, shares: Floats, pickups: int) -> float:
+    """The share of their demand by which queues grow beyond chance, at the expense of others.
+
+    `changes` is (2, nodes): how the queues changed in two halves of the time. A queue that only
+    wanders does not go the same way in both. This is the larger of the worst single node's rate
+    and the root mean square over all nodes, each less what chance explains.
+    """
+    changes = changes - changes.sum(axis=1, keepdims=True) * shares
+    demand, growth = pickups * shares, changes.sum(axis=0)
+    chance = (math.sqrt(2 * math.log(len(shares))) + 1.5) * np.sqrt(2 * demand + np.abs(growth))
+    agreement = changes[0] * changes[1] / (demand / 2)
+    beyond_chance = max(agreement.sum() - 3 * math.sqrt((agreement**2).sum()), 0)
+    return max(float(((growth - chance) / demand).max()), math.sqrt(beyond_chance / (pickups / 2)))

@@ -10,8 +10,8 @@ from taxisim.model import Outcome, SteadyState, Tick
 from taxisim.notes import Notes
 from taxisim.stations.extended import extended_size
 from taxisim.stations.inputs import Inputs, load
-from taxisim.stations.results import UNITS, outcome
 from taxisim.stations.simulation import run, warm_up
+from taxisim.stations.tables import UNITS, outcome
 from taxisim.theory.balance import vacant_balance
 
 __all__ = [
@@ -23,11 +23,10 @@ __all__ = [
     "settle",
     "simulate",
     "steady_state",
-    "typical_fleet",
     "unit",
 ]
 
-ENGINE_VERSION = 1
+ENGINE_VERSION = 2
 
 _TOLERATED_ROUNDING = 0.05
 
@@ -87,18 +86,13 @@ def simulate(
     return outcome(run(inputs.stations, inputs.policy, scenario, replicate, tick), inputs, scenario)
 
 
-def typical_fleet(inputs: Inputs, scenario: StationsScenario) -> float:
-    """The busy taxis: a first guess at N*."""
-    return inputs.stations.busy
-
-
 def steady_state(inputs: Inputs, scenario: StationsScenario) -> SteadyState:
     plain = dict.fromkeys(("output.requests", "output.stations", "output.policy"), False)
     varies = inputs.demand is not None and inputs.demand.period is not None
     return SteadyState(
         scenario.changed(plain),
         rate=inputs.stations.rate,
-        busy=typical_fleet(inputs, scenario),
+        busy=inputs.stations.busy,
         bounds=bounds(inputs, scenario),
         caveat="N* is for the demand's mean rate, without its peaks." if varies else None,
     )

@@ -54,7 +54,7 @@ def run(
     factor = 1.0
     for sample in np.unique(np.ceil(np.linspace(0, horizon, scenario.output.samples + 1)[1:])):
         while (now := world.now) < sample:
-            until = min(int(sample), now + chunk, world.warmup if now < world.warmup else horizon)
+            until = min(int(sample), now + chunk, *(mark for mark in tally.marks if mark > now))
             if held is not None:
                 if now % held.block == 0:
                     done = tally.front if backlog.by == "age" else tally.served
@@ -66,6 +66,7 @@ def run(
             _advance(world, tally, requests, until)
             tick(until / horizon)
         tally.sample()
+    tally.close()
     tally.cpu_seconds = time.thread_time() - began
     return tally
 

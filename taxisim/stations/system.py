@@ -125,8 +125,8 @@ def _departures(stations: Stations, policy: Floats, fleet: float) -> Floats:
     asked = stations.requests
     if (balance := vacant_balance(policy, stations.surplus)) is not None:
         spare = fleet - stations.busy - stations.taxis(balance.least, policy)
-        if spare >= 0:
-            further = spare / stations.taxis(balance.stationary, policy)
+        if spare >= -1e-12 * fleet:  # At the critical fleet itself, rounding goes either way.
+            further = max(spare, 0) / stations.taxis(balance.stationary, policy)
             return asked + balance.least + further * balance.stationary
     departures = asked
     for _ in range(_MAX_ROUNDS):

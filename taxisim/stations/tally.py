@@ -4,6 +4,7 @@ import numpy as np
 
 from taxisim.arrays import Floats, Int32Grid, Int64s
 from taxisim.config.stations import StationsScenario
+from taxisim.result_columns import WaitCounts
 from taxisim.stations.kernel.step import World
 
 
@@ -16,23 +17,34 @@ class Tally:
         """Riders waiting now, and picked up so far, also those of the warm-up."""
         self.requests = np.zeros(count, np.int64)
         self.picked_up = np.zeros(count, np.int64)
-        self.completed = self.trip_steps = self.travel_steps = 0
+        self.completed = self.trip_steps = 0
         self.occupied_departures = np.zeros((count, count), np.int64)
-        self.samples: list[tuple[int, int, float, int]] = []
-        """Step, riders waiting, mean wait so far and occupied taxis."""
+        self.samples: list[tuple[int, int, int, float, int, int]] = []
+        """The step, `queued`, `served`, the sums of `waited` and `requests`, and occupied taxis."""
         self.log: list[tuple[Int32Grid, Int32Grid]] | None = (
             [] if scenario.output.requests else None
         )
         """Each chunk's requests and pick-ups."""
+        self.waits = WaitCounts()
         self.front_at_warmup = 0
+        self.marks = {world.warmup, self.horizon}
+        """The steps at which a chunk has to end."""
+        self.queues_at_marks: list[Int64s] = [] if world.warmup else [np.zeros(count, np.int64)]
+        """The riders at each station then. A backlog that is held by count has a mark halfway."""
+        if scenario.backlog.hold and scenario.backlog.by == "count":
+            self.marks.add((world.warmup + self.horizon) // 2)
         self.cpu_seconds = 0.0
         self._pickup_less_request = np.zeros(count)
-        self._waits = np.zeros(1, np.int64)
+        self._queues = np.zeros(count, np.int64)
 
     def add(self, requests: Int32Grid, pickups: Int32Grid) -> None:
         warmup, count = self.world.warmup, len(self.requests)
         self.queued += len(requests) - len(pickups)
         self.served += len(pickups)
+        self._queues += np.bincount(requests[:, 1], minlength=count)
+        self._queues -= np.bincount(pickups[:, 1], minlength=count)
+        if self.world.now in self.marks:
+            self.queues_at_marks.append(self._queues.copy())
         if self.world.now == warmup:
             self.front_at_warmup = self.front
         if self.log is not None:
@@ -49,12 +61,11 @@ class Tally:
         step, origin, destination, _, pickup = pickups.T
         self.picked_up += np.bincount(origin, minlength=len(self.requests))
         self._pickup_less_request += np.bincount(origin, pickup, len(self.requests))
-        self._waits = _counted(self._waits, (pickup - step).astype(np.int64))
+        self.waits.add(pickup - step)
         trip = self.world.steps[origin, destination]
         finished = pickup + trip < self.horizon
         self.completed += int(finished.sum())
         self.trip_steps += int(trip[finished].sum(dtype=np.int64))
-        self.travel_steps += int((pickup + trip - step)[finished].sum(dtype=np.int64))
 
     @property
     def front(self) -> int:
@@ -71,20 +82,10 @@ class Tally:
         return waited
 
     def sample(self) -> None:
-        requests = self.requests.sum()
-        mean_wait = self.waited.sum() / requests if requests else np.nan
-        self.samples.append((self.world.now, self.queued, mean_wait, self.world.taxis.occupied))
+        counts = self.queued, self.served, self.waited.sum(), self.requests.sum()
+        self.samples.append((self.world.now, *counts, self.world.taxis.occupied))
 
-    def wait_quantiles(self, shares: list[float]) -> list[int | None]:
+    def close(self) -> None:
+        """At the horizon, the waits of the riders who are still queued count too."""
         asked = self.world.queues.step
-        unserved = self.world.now - asked[asked >= self.world.warmup].astype(np.int64)
-        up_to = np.cumsum(_counted(self._waits.copy(), unserved))
-        total = up_to[-1]
-        return [int(np.searchsorted(up_to, share * total)) if total else None for share in shares]
-
-
-def _counted(histogram: Int64s, values: Int64s) -> Int64s:
-    if len(values) and values.max() >= len(histogram):
-        histogram = np.pad(histogram, (0, int(values.max()) * 3 // 2 + 1 - len(histogram)))
-    np.add.at(histogram, values, 1)
-    return histogram
+        self.waits.add(self.world.now - asked[asked >= self.world.warmup])

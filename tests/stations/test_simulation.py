@@ -42,7 +42,7 @@ def test_the_summary_and_the_rules_follow_from_the_requests(size):
     assert summary["share_served"] == np.isfinite(pickup).mean()
     assert summary["mean_wait"] == pytest.approx(waits.mean())
     assert summary["mean_trip"] == pytest.approx(np.nanmean(dropoff - pickup))
-    assert summary["mean_travel"] == pytest.approx(np.nanmean(dropoff - asked))
+    assert summary["mean_travel"] == summary["mean_wait"] + summary["mean_trip"]
     assert summary["wait_p90"] == np.quantile(waits, 0.9, method="inverted_cdf")
     by_station = [waits[origin == station].mean() for station in (1, 2, 3)]
     assert summary["l_qos"] == pytest.approx(inputs.stations.arrivals @ by_station)
@@ -73,8 +73,36 @@ def test_a_held_backlog_shows_the_capacity_of_the_closed_form(name, by):
     n_star = 60 * THREE["rate"] / outcome.summary["throughput"]
     assert n_star == pytest.approx(inputs.bounds["hailing"], rel=0.05)
     assert outcome.summary["pace"] == pytest.approx(outcome.summary["throughput"], rel=0.02)
+    assert ("starvation" in outcome.summary) == (by == "count")
     queued = column(outcome.tables["series"], "queued")[50:].mean()
     assert queued == pytest.approx(1000, rel=0.1) if by == "count" else 100 < queued < 1000
+
+
+def test_starvation_shows_a_small_station_that_the_throughput_hides():
+    """Next to no taxi is sent to station 3, or brings a rider there."""
+    stations = THREE | {"arrivals": [0.5, 0.49, 0.01], "destinations": [[0.5, 0.5, 0]] * 3}
+    keys = {"stations": stations, "fleet": {"size": 30}, "horizon": 2e5, "warmup": 5e4}
+
+    def starvation(visits):
+        policy = {"redistribution": "matrix", "matrix": [[0.5, 0.5 - visits, visits]] * 3}
+        backlog = {"size": 500, "hold": True, "by": "count"}
+        return one_run(**keys, policy=policy, backlog=backlog)[1].summary["starvation"]
+
+    assert starvation(1e-4) > 0.3
+
+
+def test_n_star_can_be_read_off_a_sweep_unless_one_station_starves_alone():
+    def read_off(stations):
+        keys = {"horizon": 1e5, "replicates": 4, "sweep": {"fleet.size": [25, 35, 45, 200]}}
+        results = taxisim.sweep(config(stations=stations, **keys), jobs=1)
+        last = results.series.filter(column(results.series, "time") > 1e5 - 60)
+        assert sorted(column(last, "picked_up")) == sorted(column(results.runs, "picked_up"))
+        return taxisim.find_nstar(results).nstar.to_pylist()[0]
+
+    alone = {"travel_time": [[240]], "arrivals": [1], "destinations": [[1]]}
+    found = read_off(THREE | alone)
+    assert found["n_star_low"] < THREE["rate"] * 240 < found["n_star_high"]
+    assert read_off(THREE)["status"] == "horizon_too_short"
 
 
 def test_a_run_with_no_request_has_no_means():

@@ -5,24 +5,21 @@ import pyarrow as pa
 
 from taxisim.arrays import Floats
 from taxisim.config.stations import StationsScenario
+from taxisim.demand.hold import starvation
 from taxisim.model import Outcome
+from taxisim.result_columns import column_units, mean_times, ratio, ratios
 from taxisim.stations.inputs import Inputs
 from taxisim.stations.system import fuel_metric
 from taxisim.stations.tally import Tally
 
-_PERCENTILES = (50, 90, 95, 99)
-
-UNITS = {
-    name: unit
-    for unit, names in {
-        "s": "time horizon cpu_seconds mean_wait mean_trip mean_travel wait_p50 wait_p90 wait_p95 "
-        "wait_p99 l_qos request_time pickup_time dropoff_time direct_time travel_time",
-        "1/s": "throughput pace demand_rate taxi_arrival_rate",
-        "requests": "requests picked_up completed abandoned waiting queued",
-        "taxis": "fleet_size n_min vacant fetching occupied",
-    }.items()
-    for name in names.split()
-}
+UNITS = column_units(
+    {
+        "s": "l_qos travel_time",
+        "1/s": "taxi_arrival_rate",
+        "taxis": "n_min",
+        "share": "share_served",
+    }
+)
 
 
 def outcome(tally: Tally, inputs: Inputs, scenario: StationsScenario) -> Outcome:
@@ -40,7 +37,6 @@ def _summary(tally: Tally, inputs: Inputs) -> dict[str, int | float | None]:
     world, step = tally.world, inputs.stations.time_step
     size, counted = len(world.taxis.station), tally.horizon - world.warmup
     requests, picked_up = int(tally.requests.sum()), int(tally.picked_up.sum())
-    quantiles = tally.wait_quantiles([percent / 100 for percent in _PERCENTILES])
     occupied = world.occupied_steps / (size * counted)
     phi, beta, _ = _measured_state(tally)
     return {
@@ -49,52 +45,50 @@ def _summary(tally: Tally, inputs: Inputs) -> dict[str, int | float | None]:
         "completed": tally.completed,
         "abandoned": 0,
         "waiting": requests - picked_up,
-        "mean_wait": float(tally.waited.sum() / requests * step) if requests else None,
-        "mean_trip": _ratio(tally.trip_steps * step, tally.completed),
-        "mean_travel": _ratio(tally.travel_steps * step, tally.completed),
-        **{
-            f"wait_p{percent}": None if steps is None else steps * step
-            for percent, steps in zip(_PERCENTILES, quantiles, strict=True)
-        },
+        **mean_times(
+            ratio(tally.waited.sum() * step, requests),
+            ratio(tally.trip_steps * step, tally.completed),
+        ),
+        **tally.waits.percentiles(step),
         "share_vacant": 1 - occupied,
         "share_fetching": 0.0,
         "share_occupied": occupied,
-        "share_served": _ratio(picked_up, requests),
+        "share_served": ratio(picked_up, requests),
         "throughput": int(tally.occupied_departures.sum()) / (counted * step),
         "pace": (tally.front - tally.front_at_warmup) / (counted * step),
+        **_starvation(tally, inputs),
         "demand_rate": inputs.stations.rate,
         "horizon": tally.horizon * step,
         "cpu_seconds": tally.cpu_seconds,
         "n_min": inputs.n_min,
-        "l_up": _ratio(size, inputs.hm_n_min or 0),
+        "l_up": ratio(size, inputs.hm_n_min or 0),
         "l_qos": _quality_metric(tally, inputs),
         "l_fc": fuel_metric(phi, beta, inputs.policy) if phi.any() else None,
     }
 
 
-def _ratio(total: float, count: float) -> float | None:
-    return float(total / count) if count else None
-
-
-def _ratios(totals: Floats, counts: Floats, otherwise: float) -> Floats:
-    ratios = np.full(len(totals), otherwise)
-    np.divide(totals, counts, ratios, where=counts > 0)
-    return ratios
+def _starvation(tally: Tally, inputs: Inputs) -> dict[str, float]:
+    """For a backlog that is held by count."""
+    pickups, shares = int(tally.occupied_departures.sum()), inputs.stations.arrivals
+    if len(tally.queues_at_marks) < 3 or pickups == 0:
+        return {}
+    changes = np.diff(tally.queues_at_marks, axis=0)[:, shares > 0].astype(float)
+    return {"starvation": starvation(changes, shares[shares > 0], pickups)}
 
 
 def _quality_metric(tally: Tally, inputs: Inputs) -> float | None:
     """L_QOS, equation (17), over the stations that had a request."""
     alpha = inputs.stations.arrivals * (tally.requests > 0)
-    waits = _ratios(tally.waited, tally.requests.astype(float), 0.0)
-    return _ratio(float(alpha @ waits) * inputs.stations.time_step, alpha.sum())
+    waits = ratios(tally.waited, tally.requests)
+    return ratio(float(alpha @ waits) * inputs.stations.time_step, alpha.sum())
 
 
 def _measured_state(tally: Tally) -> tuple[Floats, Floats, Floats]:
     """phi, beta and zeta, from the departures after the warm-up."""
     departures = (tally.occupied_departures + tally.world.vacant_departures).astype(float)
     heading = (departures * tally.world.steps).sum(axis=0)
-    beta = _ratios(tally.occupied_departures.sum(axis=1), departures.sum(axis=1), 0.0)
-    return heading / (heading.sum() or 1), beta, _ratios(departures.sum(axis=0), heading, 1.0)
+    beta = ratios(tally.occupied_departures.sum(axis=1), departures.sum(axis=1))
+    return heading / (heading.sum() or 1), beta, ratios(departures.sum(axis=0), heading, 1.0)
 
 
 def _with_nulls(values: Floats) -> pa.Array:
@@ -102,13 +96,16 @@ def _with_nulls(values: Floats) -> pa.Array:
 
 
 def _series(tally: Tally, step: float) -> pa.Table:
-    time, waiting, mean_wait, occupied = map(np.array, zip(*tally.samples, strict=True))
+    time, waiting, picked_up, waited, requests, occupied = map(
+        np.array, zip(*tally.samples, strict=True)
+    )
     return pa.table(
         {
             "time": time * step,
             "waiting": waiting,
             "queued": waiting,
-            "mean_wait": _with_nulls(mean_wait * step),
+            "picked_up": picked_up,
+            "mean_wait": _with_nulls(ratios(waited * step, requests, np.nan)),
             "vacant": len(tally.world.taxis.station) - occupied,
             "fetching": np.zeros_like(occupied),
             "occupied": occupied,
@@ -120,7 +117,7 @@ def _stations(tally: Tally, inputs: Inputs) -> pa.Table:
     step = inputs.stations.time_step
     visits = (tally.occupied_departures + tally.world.vacant_departures).sum(axis=1)
     phi, beta, zeta = _measured_state(tally)
-    waits = _ratios(tally.waited * step, tally.requests.astype(float), np.nan)
+    waits = ratios(tally.waited * step, tally.requests, np.nan)
     return pa.table(
         {
             "station": inputs.city.names,
