@@ -82,7 +82,8 @@ def _along_the_boundary(
         inputs, scenario = runner.inputs(point.scenario)
         model: Any = model_of(scenario)
         if hasattr(model, "critical_fleets"):
-            yield point.labels, _solved(model.critical_fleets(inputs, scenario), scenario)
+            found = model.critical_fleets(inputs, scenario, wishes.budget)
+            yield point.labels, _solved(found, scenario)
             continue
         steady = model.steady_state(inputs, scenario)
         model.prepare(inputs, scenario)
@@ -96,7 +97,7 @@ def _along_the_boundary(
 def _solved(found: dict[str, Any], scenario: Scenario) -> Finding:
     """From a model that has no randomness, and works N* out itself."""
     n_star = Estimate(found["n_star"], found["n_star_low"], found["n_star_high"])
-    critical = Critical(found["status"], n_star, found["message"])
+    critical = Critical(found["status"], n_star, found["message"], found["stopped_by"])
     return Finding(Answer(critical, "steady state", scenario.horizon, n_jam=found["n_jam"]), [])
 
 

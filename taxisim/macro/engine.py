@@ -1,5 +1,6 @@
 """`model: macro`, as the runner sees it."""
 
+import math
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -7,12 +8,12 @@ from typing import Any
 from taxisim.config.macro import MacroScenario, Meeting
 from taxisim.errors import InputError, SettingError
 from taxisim.macro.city import City, city_of, initial_state
+from taxisim.macro.description import city_notes
 from taxisim.macro.meeting_file import resolved
 from taxisim.macro.plant import moments
-from taxisim.macro.record import UNITS, Record
 from taxisim.macro.search import search
 from taxisim.macro.strategies import Dispatcher, open_dispatcher, require_solver
-from taxisim.macro.summary import city_notes
+from taxisim.macro.tally import UNITS, Tally
 from taxisim.model import Outcome, Tick
 from taxisim.notes import Notes
 from taxisim.streams import stream
@@ -68,7 +69,7 @@ def simulate(
     began = time.thread_time()
     city = _city(inputs, scenario)
     state = initial_state(city, scenario, scenario.fleet.size)
-    record = Record(city, scenario, state)
+    tally = Tally(city, scenario, state)
     forecasts = stream(scenario.seed, replicate, "forecast")
     measurements = stream(scenario.seed, replicate, "measurement")
     done = 0.0
@@ -76,30 +77,32 @@ def simulate(
         city, scenario.control, scenario.horizon, forecasts, lambda: tick(done)
     ) as dispatcher:
         for moment in moments(city, scenario, state, dispatcher.orders, measurements):
-            record.add(moment)
+            tally.add(moment)
             done = min(1.0, moment.time / scenario.horizon)
             tick(done)
-    summary = record.summary() | {
+    summary = tally.summary() | {
         "solves": dispatcher.solves,
         "failed_solves": dispatcher.failed_solves,
         "cpu_seconds": time.thread_time() - began,
     }
-    return Outcome(summary, record.tables(), _warnings(city, record, dispatcher))
+    return Outcome(summary, tally.tables(), _warnings(city, tally, dispatcher))
 
 
-def critical_fleets(inputs: Inputs, scenario: MacroScenario) -> dict[str, Any]:
+def critical_fleets(
+    inputs: Inputs, scenario: MacroScenario, budget: float = math.inf
+) -> dict[str, Any]:
     """The least fleet whose queue stays bounded under steady demand, and the one that jams.
 
-    The keys are the fields of `taxisim.macro.search.Answer`.
+    No run goes on after `budget` seconds. The keys are the fields of `search.Answer`.
     """
-    return search(_city(inputs, scenario), scenario)._asdict()
+    return search(_city(inputs, scenario), scenario, budget)._asdict()
 
 
 def _city(inputs: Inputs, scenario: MacroScenario) -> City:
     return city_of(scenario, inputs.meeting, inputs.believed_meeting)
 
 
-def _warnings(city: City, record: Record, dispatcher: Dispatcher) -> list[str]:
+def _warnings(city: City, tally: Tally, dispatcher: Dispatcher) -> list[str]:
     warnings = []
     if dispatcher.failed_solves:
         warnings.append(
@@ -107,7 +110,7 @@ def _warnings(city: City, record: Record, dispatcher: Dispatcher) -> list[str]:
             "last plan or dispatched nothing, whichever was predicted to cost less. A higher "
             "control.max_iterations may help."
         )
-    fullest = zip(city.names, record.fullest, strict=True)
+    fullest = zip(city.names, tally.fullest, strict=True)
     if jammed := [name for name, share in fullest if share > _GRIDLOCK]:
         warnings.append(
             f"Gridlock in {', '.join(jammed)}: over {_GRIDLOCK:.0%} of the jam accumulation. "

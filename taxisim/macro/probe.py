@@ -3,6 +3,7 @@
 import enum
 import itertools
 import math
+import time
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from taxisim.macro.dynamics import Dynamics, State
 from taxisim.macro.physics import HOUR
 from taxisim.macro.plant import moments
 from taxisim.macro.steady import SteadyState, requests_by_region, shortfall
-from taxisim.macro.strategies import Dispatcher, open_dispatcher, ratio
+from taxisim.macro.strategies import Dispatcher, open_dispatcher
+from taxisim.result_columns import ratios
 from taxisim.streams import stream
 
 _BACKLOG_SECONDS = 24 * HOUR
@@ -34,10 +36,22 @@ class Verdict(enum.Enum):
     UNDECIDED = "is undecided"
 
 
-class Prober:
-    """Runs the strategy, without noise, in periods of about an hour until the trend is clear."""
+class _OutOfTime(Exception):
+    """Ends a run from wherever it is, even within a solve."""
 
-    def __init__(self, city: City, scenario: MacroScenario, steady: SteadyState) -> None:
+
+class Prober:
+    """Runs the strategy, without noise, in periods of about an hour until the trend is clear.
+
+    After `budget` seconds, every fleet that has no verdict yet is undecided.
+    """
+
+    def __init__(
+        self, city: City, scenario: MacroScenario, steady: SteadyState, budget: float
+    ) -> None:
+        self._deadline = time.monotonic() + budget
+        self.is_out_of_time = False
+        """Whether the budget has cost a verdict."""
         control = scenario.control
         parts = math.ceil(control.step / min(_LONGEST_STEP, city.physics.longest_step))
         self._period = parts * math.ceil(HOUR / control.step)
@@ -65,9 +79,18 @@ class Prober:
     def verdict(self, fleet: int, backlog: bool) -> Verdict:
         """With a backlog, the regions that lose taxis start with a day's requests waiting."""
         if (fleet, backlog) not in self._verdicts:
-            self._verdicts[fleet, backlog] = verdict = self._watch(self._start(fleet, backlog))
+            try:
+                self._mind_the_time()
+                self._verdicts[fleet, backlog] = verdict = self._watch(self._start(fleet, backlog))
+            except _OutOfTime:
+                return Verdict.UNDECIDED
             log.info("With %s taxis the queue %s.", f"{fleet:,}", verdict.value)
         return self._verdicts[fleet, backlog]
+
+    def _mind_the_time(self) -> None:
+        if time.monotonic() >= self._deadline:
+            self.is_out_of_time = True
+            raise _OutOfTime
 
     def _start(self, fleet: int, backlog: bool) -> State:
         city, net = self._city, shortfall(self._city)
@@ -92,13 +115,15 @@ class Prober:
     def _watch(self, start: State) -> Verdict:
         city, scenario, rng = self._city, self._scenario, stream(0, 0, "unused")
         states, verdict = [start], Verdict.UNDECIDED
-        with open_dispatcher(city, scenario.control, math.inf, rng, lambda: None) as dispatcher:
+        pulse = self._mind_the_time
+        with open_dispatcher(city, scenario.control, math.inf, rng, pulse) as dispatcher:
             orders = (_Unhurried(dispatcher) if scenario.control.predicts else dispatcher).orders
             run = moments(city, scenario, start, orders, rng)
             for moment in itertools.islice(run, self._period - 1, None, self._period):
                 states.append(moment.state)
                 if len(states) > 4 and (verdict := self._judge(states)) != Verdict.UNDECIDED:
                     break
+                pulse()
         self.failed_solves += dispatcher.failed_solves
         congested = self._dynamics.accumulation(states[-1].vehicles) > city.physics.critical
         if verdict == Verdict.GROWS and not start.waiting.any() and not congested.any():
@@ -126,7 +151,7 @@ def eventual(values: Floats) -> tuple[Floats, Floats]:
     the limit of the first three.
     """
     changes = np.diff(values, axis=0)
-    decay = ratio(changes[1:] * changes[:-1], changes[:-1] ** 2).clip(0, _SLOWEST_DECAY)
+    decay = ratios(changes[1:] * changes[:-1], changes[:-1] ** 2).clip(0, _SLOWEST_DECAY)
     earlier, limit = values[2:] + changes[1:] * decay / (1 - decay)
     return limit - abs(limit - earlier), limit + abs(limit - earlier)
 

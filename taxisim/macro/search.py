@@ -30,11 +30,11 @@ class Answer(NamedTuple):
     n_star_high: int | None = None
     """The smallest fleet that is known to be enough."""
     n_jam: int | None = None
-    wait_at_n_star: float | None = None
-    """Always None: in a fluid model the wait grows without limit as the fleet falls to N*."""
+    stopped_by: str | None = None
+    """What ended the search: "budget", or else "precision" if N* was found."""
 
 
-def search(city: City, scenario: MacroScenario) -> Answer:
+def search(city: City, scenario: MacroScenario, budget: float) -> Answer:
     city = with_steady_demand(city, scenario)
     setting, net = _setting(city, scenario), shortfall(city)
     dispatches = len(city.layout.dispatches.source) > 0
@@ -52,16 +52,19 @@ def search(city: City, scenario: MacroScenario) -> Answer:
             f"No fleet gives a steady state {setting}. The roads of "
             f"{city.names[overloaded.region]} cannot carry its trips even without vacant taxis.",
         )
-    prober = Prober(city, scenario, steady)
+    prober = Prober(city, scenario, steady, budget)
     if not dispatches and is_one_market(city):
         low = math.floor(steady.taxis.sum())
         answer = _found(low, low + 1, prober, steady, scenario, setting)
     else:
         answer = _by_runs(prober, steady, scenario, setting)
+    message, stopped_by = answer.message, "precision" if answer.n_star else None
+    if prober.is_out_of_time:
+        message += " The time budget ended the search: a larger --budget gets further."
+        stopped_by = "budget"
     if prober.failed_solves:
-        failed = f" In these runs {prober.failed_solves:,} MPC solves failed and fell back."
-        return answer._replace(message=answer.message + failed)
-    return answer
+        message += f" In these runs {prober.failed_solves:,} MPC solves failed and fell back."
+    return answer._replace(message=message, stopped_by=stopped_by)
 
 
 def _setting(city: City, scenario: MacroScenario) -> str:
@@ -87,12 +90,13 @@ def _by_runs(prober: Prober, steady: SteadyState, scenario: MacroScenario, setti
             f"The queue grows {setting} for each of {len(tried)} fleets from {tried[0]:,} taxis, "
             f"which the trips keep busy, to {most:,}, which fill the roads.",
         )
+    smaller = [fleet for fleet in tried if enough is None or fleet < enough]
+    too_few = max((fleet for fleet in smaller if verdict(fleet) == Verdict.GROWS), default=0)
     if enough is None:
-        return Answer("horizon_too_short", _too_short(scenario, setting))
-    too_few = max((n for n in tried if n < enough and verdict(n) == Verdict.GROWS), default=0)
+        return _unsettled(too_few, None, prober, scenario, setting)
     low, high = _bracket(too_few, enough, verdict, Verdict.GROWS, scenario.steady.precision)
     if _too_wide(low, high, scenario):
-        return Answer("horizon_too_short", _too_short(scenario, setting), None, low, high)
+        return _unsettled(low, high, prober, scenario, setting)
     return _found(low, high, prober, steady, scenario, setting)
 
 
@@ -131,10 +135,9 @@ def _jam(
         return None, f"The queue stays bounded with {too_many:,} taxis too{stuck}."
     low, high = _bracket(n_star, too_many, verdict, Verdict.BOUNDED, scenario.steady.precision)
     if _too_wide(low, high, scenario):
-        return None, (
-            f"Congestion makes the queue grow again somewhere from {low:,} to {high:,} taxis; a "
-            "higher steady.limit narrows that."
-        )
+        advice = "" if prober.is_out_of_time else " A higher steady.limit narrows that."
+        between = f"somewhere from {low:,} to {high:,} taxis"
+        return None, f"Congestion makes the queue grow again {between}.{advice}"
     return high, f"Congestion makes the queue grow again at {high:,} taxis (more than {low:,})."
 
 
@@ -160,8 +163,17 @@ def _too_wide(low: int, high: int, scenario: MacroScenario) -> bool:
     return high - low > max(2, max(_WIDEST_BRACKET, 2 * scenario.steady.precision) * high)
 
 
-def _too_short(scenario: MacroScenario, setting: str) -> str:
-    return (
-        f"Runs of {scenario.steady.limit / HOUR:g} h do not show which fleets keep the queue "
-        f"bounded, {setting}. Raise steady.limit."
-    )
+def _unsettled(
+    low: int, high: int | None, prober: Prober, scenario: MacroScenario, setting: str
+) -> Answer:
+    """No N*, but what is known of it. `low` is 0 if no fleet was seen to be too small."""
+    known = f" The queue grows with {low:,} taxis." if low else ""
+    known += f" The queue stays bounded with {high:,} taxis." if high else ""
+    if prober.is_out_of_time:
+        message = f"N* is not known yet, {setting}.{known}"
+    else:
+        message = (
+            f"Runs of {scenario.steady.limit / HOUR:g} h do not show which fleets keep the queue "
+            f"bounded, {setting}.{known} Raise steady.limit."
+        )
+    return Answer("horizon_too_short", message, None, low if high else None, high)

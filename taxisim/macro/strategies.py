@@ -12,6 +12,7 @@ from taxisim.config.macro import Control
 from taxisim.errors import SettingError
 from taxisim.macro.city import City
 from taxisim.macro.dynamics import Dynamics, State
+from taxisim.result_columns import ratios
 
 
 class Dispatcher(Protocol):
@@ -52,17 +53,12 @@ class Myopic:
     def orders(self, state: State, time: float) -> Floats:
         here, there, layout = self._here, self._there, self._dynamics.layout
         c, p = self._dynamics.vacant(state.vehicles), self._dynamics.waiting(state.waiting)
-        excess = ratio(c[here] * p[there] - c[there] * p[here], p[here] + p[there])
+        excess = ratios(c[here] * p[there] - c[there] * p[here], p[here] + p[there])
         pools = np.bincount(layout.region[self._pools], state.vehicles[self._pools])
         willing = pools.astype(np.float64)[here]
-        taxis = np.clip(excess, 0, willing) * ratio(state.vehicles[self._source], willing)
+        taxis = np.clip(excess, 0, willing) * ratios(state.vehicles[self._source], willing)
         rates = taxis / self._borders / self._control.step
         return np.asarray(np.minimum(rates, self._control.max_rate or np.inf))
-
-
-def ratio(top: Floats, bottom: Floats) -> Floats:
-    """0 where the bottom is 0."""
-    return np.asarray(np.divide(top, bottom, out=np.zeros(np.shape(top)), where=bottom > 0))
 
 
 def require_solver(control: Control) -> None:

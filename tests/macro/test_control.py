@@ -45,7 +45,7 @@ def test_mpc_finds_the_best_constant_rate():
     """With one control step for the whole run, the plan is two numbers: scan them."""
     from taxisim.macro.city import city_of, initial_state
     from taxisim.macro.plant import moments
-    from taxisim.macro.record import Record
+    from taxisim.macro.tally import Tally
     from tests.macro.cities import scenario
 
     once = MPC | {"control.step": "30 min", "control.prediction_steps": 1}
@@ -55,10 +55,10 @@ def test_mpc_finds_the_best_constant_rate():
 
     def cost(rates):
         start = initial_state(city, settings, 1600)
-        record = Record(city, settings, start)
+        tally = Tally(city, settings, start)
         for moment in moments(city, settings, start, lambda state, time: rates, None):
-            record.add(moment)
-        return record.summary()["objective"]
+            tally.add(moment)
+        return tally.summary()["objective"]
 
     scanned = [cost(np.array([a, b])) for a in (0, 0.1) for b in np.arange(0, 0.6, 0.05)]
     assert _cost(once) <= min(scanned) < scanned[0]

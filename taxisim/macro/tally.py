@@ -14,25 +14,25 @@ from taxisim.macro.dynamics import Dynamics, State
 from taxisim.macro.layout import CAR, DISPATCHED, KINDS, OCCUPIED, VACANT
 from taxisim.macro.objective import weights_of
 from taxisim.macro.plant import Moment
-from taxisim.macro.strategies import ratio
+from taxisim.result_columns import column_units, ratios
 
 _MOST_SAMPLES = 1000
 _TAXI_KINDS = (VACANT, OCCUPIED, DISPATCHED)
 
-UNITS = {
-    column: unit
-    for unit, columns in {
-        "s": "time horizon mean_wait cpu_seconds car_time occupied_time vacant_time "
-        "dispatched_time waiting_time total_time objective",
-        "1/s": "throughput demand_rate rate",
+UNITS = column_units(
+    {
+        "s": "car_time occupied_time vacant_time dispatched_time waiting_time total_time objective",
+        "1/s": "rate",
+        "taxis": "dispatched dispatches",
+        "vehicles": "cars held_cars accumulation",
+        "share": "share_dispatched",
         "m/s": "speed mean_speed",
         "vehicle m/s": "production",
-    }.items()
-    for column in columns.split()
-}
+    }
+)
 
 
-class Record:
+class Tally:
     """Totals count from the warm-up on. The series start at time 0."""
 
     def __init__(self, city: City, scenario: MacroScenario, state: State) -> None:
@@ -62,9 +62,8 @@ class Record:
             self._earlier = moment.state.waiting
         self._state = moment.state
         self._sent += moment.sent
-        if self._steps % self._every == 0 or self._steps == self._scenario.steps(
-            self._scenario.horizon
-        ):
+        is_last = self._steps == self._scenario.steps(self._scenario.horizon)
+        if is_last or self._steps % self._every == 0:
             self._sample_dispatch(moment.time)
             self._sample(moment.time)
 
@@ -104,7 +103,7 @@ class Record:
         for total, part in zip(self._seconds, mean, strict=True):
             total += step * part
         candidates = before.waiting + moment.requested
-        earlier = self._earlier * ratio(after.waiting, candidates)
+        earlier = self._earlier * ratios(after.waiting, candidates)
         self._waited += step * (mean.waiting - (self._earlier + earlier) / 2).sum()
         self._earlier = earlier
         self._requests += moment.requested.sum()

@@ -26,12 +26,12 @@ def city_notes(city: City, scenario: MacroScenario) -> Notes:
             f"Regions: {len(city.names)}. Firms: {len(scenario.firms)}. On average "
             f"{passengers:.3g} taxi requests and {cars:.3g} car trips a second."
         ],
-        details=[*_regions(city), f"Boardings a second and km^2: {formula(meeting)}."],
+        details=[*_regions(city), f"Boardings a second and km^2: {_formula(meeting)}."],
         warnings=_warnings(city, scenario),
     )
 
 
-def formula(meeting: Meeting) -> str:
+def _formula(meeting: Meeting) -> str:
     return (
         f"{meeting.constant:.3g} x vacant^{meeting.vacant_elasticity:.3g} x "
         f"waiting^{meeting.waiting_elasticity:.3g} x speed^{meeting.speed_elasticity:.3g}"
