@@ -15,10 +15,11 @@ from taxisim.errors import InputError, SettingError
 from taxisim.feedback import log
 from taxisim.model import model_of
 from taxisim.network.routing import prepare_routes
-from taxisim.theory.bounds import NAMES, fleet_bounds, starting_graph
+from taxisim.theory.bounds import NAMES, fleet_bounds
 from taxisim.theory.meanfield import evolve
 from taxisim.theory.offline import minimum_path_cover
 from taxisim.theory.pairs import Pairs
+from taxisim.theory.start import starting_graph
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Config
 
@@ -54,10 +55,13 @@ def bounds_of(config: Source, gap: float | None = 900.0) -> dict[str, Any]:
 
 
 def _inputs(scenario: Any) -> Any:
-    inputs = model_of(scenario).load(scenario)
-    for line in inputs.notes.summary:
+    """With the notes of a run, since exact results share its rounding to time steps."""
+    model = model_of(scenario)
+    inputs = model.load(scenario)
+    notes = model.describe(inputs, scenario)
+    for line in notes.summary:
         log.info("%s", line)
-    for line in inputs.notes.warnings:
+    for line in notes.warnings:
         log.warning("%s", line)
     return inputs
 

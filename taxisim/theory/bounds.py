@@ -8,13 +8,13 @@ import numpy as np
 
 from taxisim.arrays import Floats, digest
 from taxisim.config.agents import AgentsScenario
-from taxisim.config.units import parse_time_of_day
 from taxisim.demand.demand import Demand
 from taxisim.demand.patterns import Trips
 from taxisim.network.graph import Graph, Network
 from taxisim.network.routing import prepare_routes
 from taxisim.theory.flow import edge_flow
 from taxisim.theory.hailing import cruising
+from taxisim.theory.start import starting_graph
 from taxisim.theory.trip_times import TripTimes, trip_times
 
 NAMES = ("busy", "floor", "booking", "hailing")
@@ -140,14 +140,6 @@ def fleet_bounds(
     varies = not (network.seconds == network.seconds[0]).all()
     obstacle = "travel times change over the day, and these are for the start" if varies else None
     return replace(solved.by_turns[walk], obstacle=obstacle)
-
-
-def starting_graph(network: Network, demand: Demand, scenario: AgentsScenario) -> Graph:
-    """The network with the travel times of the run's start."""
-    start = demand.start_time or 0.0
-    if scenario.start_time is not None:
-        start = parse_time_of_day(scenario.start_time)
-    return network.graph(scenario.time_step, network.period_at(start))
 
 
 def _without_hailing(graph: Graph, demand: Demand, times: TripTimes, step: float) -> Bounds:

@@ -148,3 +148,11 @@ def test_the_commands(tmp_path, capsys):
     assert "0   5.000000e-01" in capsys.readouterr().out
     assert main([*node, "--method", "guess"]) == 2
     assert main(["theory", "bounds", str(config), "--gap", "soon"]) == 2
+
+
+def test_bounds_that_rounding_inflates_come_with_a_warning(caplog):
+    city = {"network": {"kind": "lattice", "side": 5}, "demand": {"kind": "uniform", "rate": 0.2}}
+    fine = bounds_of(city)["busy"]
+    assert "time_step" not in caplog.text
+    assert bounds_of(city | {"time_step": 30})["busy"] > 10 * fine
+    assert "time_step" in caplog.text
