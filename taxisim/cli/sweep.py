@@ -1,10 +1,10 @@
 """`taxisim sweep`."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import taxisim
 from taxisim.cli import options
-from taxisim.cli.means import mean_with_interval, measures
+from taxisim.cli.runaway import warn_of_runaways
 from taxisim.cli.terminal import say, say_table
 
 if TYPE_CHECKING:
@@ -32,32 +32,29 @@ def sweep(
     folder = options.result_folder(out, loaded)
     results = taxisim.sweep(loaded, out=folder, jobs=jobs, scheduler=scheduler, overwrite=overwrite)
     summary, count = taxisim.summarise(results.runs, results.axes), len(results.runs)
+    warn_of_runaways(results)
     if json:
         options.print_json({"points": summary.to_pylist(), "runs": count, "folder": folder})
     else:
+        from taxisim.report.words import counted
+
         _print_points(summary, results.axes)
-        say(f"\nResults of {count:,} run{'s' if count > 1 else ''}: {folder}")
+        say(f"\nResults of {counted(count, 'run')}: {folder}")
 
 
 def _print_points(summary: "pa.Table", axes: list[str]) -> None:
-    from taxisim.runner.columns import as_text, unit_of
-
-    def title(name: str) -> str:
-        unit = unit_of(summary.schema.field(name))
-        return f"{name} ({unit})" if unit else name
-
-    def cell(row: dict[str, Any], name: str) -> str:
-        mean, interval = mean_with_interval(row, name)
-        return f"{mean} ({interval})" if interval else mean
+    from taxisim.report.means import mean_text, measures
+    from taxisim.report.words import column_title
+    from taxisim.runner.columns import as_text
 
     keys = axes if summary["fleet_size"].null_count else [*axes, "fleet_size"]
     means = measures(summary.column_names)
     shown = [name for name in _HEADLINES if name in means] or means[: len(_HEADLINES)]
     lines = [
-        [*(as_text(row[key]) or "-" for key in keys), *(cell(row, name) for name in shown)]
+        [*(as_text(row[key]) or "-" for key in keys), *(mean_text(row, name) for name in shown)]
         for row in summary.slice(0, _MOST_LINES).to_pylist()
     ]
     say("Means over the replicates, with 95% intervals:\n")
-    say_table([*keys, *map(title, shown)], lines)
+    say_table([*keys, *(column_title(summary.schema, name) for name in shown)], lines)
     if len(summary) > _MOST_LINES:
         say(f"... and {len(summary) - _MOST_LINES:,} more points. --json prints them all.")

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from taxisim.report.means import mean_text, wait_sentence
 from taxisim.report.study import GROWING, METASTABLE, OVERSATURATED, Fleet, Point, Study, spread
-from taxisim.report.words import counted, estimate, left_out, seconds, with_interval
+from taxisim.report.words import estimate, left_out, with_interval
 from taxisim.runner.store import outdated
 
 _MOST_POINTS = 50
@@ -34,14 +35,14 @@ def opening(study: Study) -> list[str]:
     fleets = [fleet for point in study.points for fleet in point.fleets]
     answered = [point for point in study.points if point.answer]
     if len(answered) > 1:
-        return [line for line in _range_of_n_star(answered) if line]
+        return [line for line in _range_of_n_star(answered, study.doubt_of_n_star) if line]
     if answered:
         return []
     lines = _one_wait(fleets[0]) if len(fleets) == 1 else _range_of_waits(fleets)
     return [*lines, *study.remarks, "`taxisim find-nstar CONFIG` finds the critical fleet size N*."]
 
 
-def _range_of_n_star(points: list[Point]) -> list[str]:
+def _range_of_n_star(points: list[Point], doubt: str) -> list[str]:
     found = sorted((p for p in points if p.n_star is not None), key=lambda p: p.n_star or 0)
     cut = left_out(_MOST_POINTS, len(points), "points' statements").strip()
     if not found:
@@ -50,7 +51,7 @@ def _range_of_n_star(points: list[Point]) -> list[str]:
     lines = [f"N* = {least} taxis for {found[0].name}."]
     if len(found) > 1:
         lines = [
-            f"N* goes from {least} to {most} taxis, with 95% intervals.",
+            f"N* goes from {least} to {most} taxis, with {doubt}.",
             f"It is least for {found[0].name}, and greatest for {found[-1].name}.",
         ]
     if missing := len(points) - len(found):
@@ -59,14 +60,7 @@ def _range_of_n_star(points: list[Point]) -> list[str]:
 
 
 def _one_wait(fleet: Fleet) -> list[str]:
-    runs, wait = fleet.runs, estimate(fleet.means, "mean_wait")
-    over = f"{counted(len(runs.rows), 'run')} of {seconds(runs.horizon)}"
-    over += f" with {counted(runs.size, 'taxi')}"
-    if wait.value is None:
-        return [f"There was no request to wait for a taxi in {over}."]
-    value, _, interval = with_interval(wait).partition(" (")
-    interval = f" (95% interval {interval}" if interval else ""
-    lines = [f"Mean wait: {value} s{interval}, over {over}."]
+    lines = [wait_sentence(fleet.means)]
     if fleet.caveat == OVERSATURATED:
         lines.append(f"This fleet is oversaturated: {CAVEATS[OVERSATURATED]}.")
     elif fleet.caveat:
@@ -75,11 +69,11 @@ def _one_wait(fleet: Fleet) -> list[str]:
 
 
 def _range_of_waits(fleets: list[Fleet]) -> list[str]:
-    waits = [estimate(fleet.means, "mean_wait") for fleet in fleets]
-    known = sorted((wait for wait in waits if wait.value is not None), key=lambda w: w.value or 0)
+    known = [fleet.means for fleet in fleets if fleet.means["mean_wait"] is not None]
+    known.sort(key=lambda means: means["mean_wait"])
     if not known:
         return ["No finished run has a wait to show."]
-    ends = f"from {with_interval(known[0])} to {with_interval(known[-1])} s"
+    ends = f"from {mean_text(known[0], 'mean_wait')} to {mean_text(known[-1], 'mean_wait')} s"
     lines = [f"Over {len(fleets):,} scenarios, the mean wait goes {ends}."]
     if doubtful := sum(fleet.caveat is not None for fleet in fleets):
         lines.append(f"In {doubtful:,} of them it depends on the horizon: the tables say which.")

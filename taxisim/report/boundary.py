@@ -58,10 +58,11 @@ def phase_diagrams(study: Study) -> Iterator[Picture]:
             if len(group) > 1 and any(row["n_star"] or row["n_onset"] for row in group)
         ]
         if slices:
-            yield _phase_diagram(f"phase-diagram-{number}", axis, others, slices)
+            yield _phase_diagram(study, f"phase-diagram-{number}", axis, slices)
 
 
-def _phase_diagram(name: str, axis: str, others: list[str], slices: list[list[Row]]) -> Picture:
+def _phase_diagram(study: Study, name: str, axis: str, slices: list[list[Row]]) -> Picture:
+    others = [other for other in study.axes if other != axis]
     shown = spread(slices, MOST_PANELS)
     every_row = [row for rows in shown for row in rows]
     scale = KeyScale(axis, (row[axis] for row in every_row))
@@ -75,7 +76,7 @@ def _phase_diagram(name: str, axis: str, others: list[str], slices: list[list[Ro
         scale_y(axes, FLEET_TITLE, sizes, may_be_log=False)
         axes.set_ylim(bottom=max(0, least - 0.25 * (axes.get_ylim()[1] - least)))
     shared_legend(figure)
-    caption = "Fleets below N* cannot clear a backlog. Bars are 95% intervals."
+    caption = f"Fleets below N* cannot clear a backlog. Bars are {study.doubt_of_n_star}."
     if any(row["n_onset"] is not None for row in every_row):
         caption += " Between the onset and N*, a run of this horizon misleads about its fleet."
     if missing := sum(row["n_star"] is None for row in every_row):
@@ -130,7 +131,7 @@ def beside_bounds(study: Study) -> Iterator[Picture]:
     axes.yaxis.grid(False)
     axes.margins(x=0.3)
     scale_x(axes, FLEET_TITLE)
-    caption = "The fleet sizes found, with 95% intervals, and the closed forms that apply here."
+    caption = f"The fleet sizes found, with {study.doubt_of_n_star}, and any closed forms."
     if {"n_star", "bound_floor"} <= found.keys():
         caption += " The gap from the floor to N* is the most that a better policy could save."
     yield Picture("bounds", "N* beside its bounds", caption, figure)

@@ -19,7 +19,7 @@ _MAKERS: tuple[Callable[[Study], Iterable[Picture | str]], ...] = (
     maps.snapshots,
     stations.waits_by_station,
 )
-MODEL_MAKERS: dict[str, Callable[[Results], Iterable[Picture]]] = {"macro": macro.figures}
+_MODEL_MAKERS: dict[str, Callable[[Results], Iterable[Picture]]] = {"macro": macro.figures}
 """Figures of one model's own tables, by model. They follow those that all models have."""
 
 
@@ -27,5 +27,5 @@ def pictures_of(study: Study) -> Iterator[Picture | str]:
     """A sentence in place of a figure says how to get it."""
     for make in _MAKERS:
         yield from make(study)
-    if make_own := MODEL_MAKERS.get(study.setting("model")):
+    if make_own := _MODEL_MAKERS.get(study.setting("model")):
         yield from make_own(study.results)

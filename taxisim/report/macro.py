@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from matplotlib.axes import Axes
 
-from taxisim.report.details import rows_of
+from taxisim.report.featured import rows_of
 from taxisim.report.marks import set_title
 from taxisim.report.study import grouped, spread
 from taxisim.report.style import (

@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from taxisim.arrays import Floats
 from taxisim.errors import InputError
 from taxisim.network.coordinates import look_like_degrees
-from taxisim.report.details import Scenario, by_place, featured, rows_of
+from taxisim.report.featured import Featured, by_place, featured, rows_of
 from taxisim.report.files import save_figure
 from taxisim.report.places import NO_VALUE, Places
 from taxisim.report.study import Study, spread
@@ -51,7 +51,7 @@ def node_maps(study: Study) -> Iterator[Picture | str]:
         yield Picture(f"map-{number}", "Demand, taxis and waits by node", caption, figure)
 
 
-def _layers(nodes: pa.Table, scenario: Scenario, warmup: float) -> list[tuple[Floats, str, str]]:
+def _layers(nodes: pa.Table, scenario: Featured, warmup: float) -> list[tuple[Floats, str, str]]:
     def mean(name: str) -> Floats:
         means: Floats = by_place(nodes, name).mean(axis=0)
         return means
@@ -71,7 +71,7 @@ def _xy(table: pa.Table) -> Floats:
     return np.column_stack([table[axis].to_numpy() for axis in "xy"]).astype(float)
 
 
-def _places(study: Study, scenario: Scenario, table: pa.Table) -> Places | None:
+def _places(study: Study, scenario: Featured, table: pa.Table) -> Places | None:
     """Result tables do not say whether x and y are degrees, so they are judged as input is."""
     xy = _xy(table)
     known = xy[np.isfinite(xy).all(axis=1)]

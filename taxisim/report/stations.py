@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from taxisim.analysis.ensemble import mean_interval
-from taxisim.report.details import by_place, featured, rows_of
+from taxisim.report.featured import by_place, featured, rows_of
 from taxisim.report.marks import HOLLOW, curve, scale_y, set_title
 from taxisim.report.study import Study
 from taxisim.report.style import BLUE, MOST_PANELS, Picture, literal, new_figure

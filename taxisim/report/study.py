@@ -98,6 +98,11 @@ class Study:
             value = value.get(name) if isinstance(value, dict) else None
         return value
 
+    @property
+    def doubt_of_n_star(self) -> str:
+        """What `n_star_low` and `n_star_high` are. The macro model has no randomness."""
+        return "the search's brackets" if self.setting("model") == "macro" else "95% intervals"
+
     @functools.cached_property
     def simulated(self) -> list[Point]:
         return [point for point in self.points if point.fleets]

@@ -3,27 +3,27 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-import pyarrow as pa
-
 from taxisim.report.answer import CAVEATS
+from taxisim.report.means import mean_text, measures
 from taxisim.report.study import Study
 from taxisim.report.words import (
+    ABSENT,
     BOUNDS,
+    EXPONENTS,
     Row,
+    column_title,
     estimate,
     key_title,
     left_out,
+    outcome_text,
     signed,
-    titled,
     value_text,
     with_interval,
 )
-from taxisim.runner.columns import unit_of
 
 Columns = Mapping[str, Callable[[Row], str]]
 
 _MOST_ROWS = 500
-_ABSENT = "-"
 _ALL_ANSWERS = "`taxisim find-nstar RESULTS --json` prints all."
 _HEADLINES = (
     "mean_wait mean_trip wait_p90 waiting abandoned share_shared share_occupied share_served "
@@ -50,17 +50,16 @@ def boundary(study: Study) -> Table | None:
     columns: Columns = {
         **_keys(study),
         **{title: _estimate(name) for name, title in (_ANSWERS | BOUNDS).items()},
-        "outcome": _outcome,
+        "outcome": outcome_text,
     }
     rows = [point.answer for point in study.points if point.answer]
-    note = "In taxis, with 95% intervals."
+    note = f"In taxis, with {study.doubt_of_n_star}."
     if any(row.get(name) is not None for row in rows for name in BOUNDS):
         note += " The bounds without an interval are the closed forms that apply."
     return _table("The phase boundary", note, columns, rows, _ALL_ANSWERS)
 
 
 def fleet_sizes(study: Study) -> Table | None:
-    exponents = {None: _ABSENT, 0: "0", 0.5: "1/2", 1: "1"}
     columns: Columns = {
         **_keys(study),
         "taxis": _plain("fleet_size"),
@@ -68,7 +67,7 @@ def fleet_sizes(study: Study) -> Table | None:
         "runs": _plain("replicates"),
         "mean wait (s)": _estimate("mean_wait"),
         "ω₀": lambda row: signed(estimate(row, "omega0")),
-        "exponent": lambda row: exponents[row["growth_exponent"]],
+        "exponent": lambda row: EXPONENTS[row["growth_exponent"]],
         "phase": _plain("phase"),
     }
     note = (
@@ -87,9 +86,8 @@ def means(study: Study) -> Table | None:
     schema, rows = study.summary.schema, [f.means | {"caveat": f.caveat} for f in fleets]
     note = "Means over the replicates, with 95% intervals."
     if len(rows) == 1:
-        names = [name for name in schema.names if f"{name}_low" in rows[0]]
-        cells = [[_title(schema, name), _estimate(name)(rows[0])] for name in names]
-        known = [line for line in cells if line[1] != _ABSENT]
+        cells = [[column_title(schema, n), mean_text(rows[0], n)] for n in measures(schema.names)]
+        known = [line for line in cells if line[1] != ABSENT]
         return Table("Ensemble means", note, ["measure", "mean"], known)
     names = [name for name in _HEADLINES.split() if any(row.get(name) for row in rows)]
     columns: Columns = {
@@ -97,9 +95,9 @@ def means(study: Study) -> Table | None:
         "taxis": _plain("fleet_size"),
         "runs": _plain("replicates"),
         key_title("horizon"): _plain("horizon"),
-        **{_title(schema, name): _estimate(name) for name in names[:1]},
+        **{column_title(schema, name): _mean(name) for name in names[:1]},
         "depends on the horizon": _plain("caveat"),
-        **{_title(schema, name): _estimate(name) for name in names[1:]},
+        **{column_title(schema, name): _mean(name) for name in names[1:]},
     }
     for caveat, meaning in CAVEATS.items():
         if any(row["caveat"] == caveat for row in rows):
@@ -112,7 +110,7 @@ def _table(title: str, note: str, columns: Columns, rows: Sequence[Row], rest: s
     if not rows:
         return None
     cells = {name: [cell(row) for row in rows[:_MOST_ROWS]] for name, cell in columns.items()}
-    cells = {name: column for name, column in cells.items() if set(column) != {_ABSENT}}
+    cells = {name: column for name, column in cells.items() if set(column) != {ABSENT}}
     if cut := left_out(_MOST_ROWS, len(rows), "rows"):
         note += f"{cut} {rest}"
     return Table(title, note, list(cells), [list(row) for row in zip(*cells.values(), strict=True)])
@@ -126,20 +124,12 @@ def _keys(study: Study) -> Columns:
 
 
 def _plain(name: str) -> Callable[[Row], str]:
-    return lambda row: _ABSENT if row.get(name) is None else value_text(row[name])
+    return lambda row: ABSENT if row.get(name) is None else value_text(row[name])
 
 
 def _estimate(name: str) -> Callable[[Row], str]:
     return lambda row: with_interval(estimate(row, name))
 
 
-def _title(schema: pa.Schema, name: str) -> str:
-    unit = unit_of(schema.field(name))
-    return titled(name, None if unit in (name, "share") else unit)
-
-
-def _outcome(row: Row) -> str:
-    if row["status"] != "found":
-        return str(row["status"]).replace("n_star", "N*").replace("_", " ")
-    stops = {"precision": "precision reached", "budget": "budget ended"}
-    return stops.get(row["stopped_by"], str(row["method"]))
+def _mean(name: str) -> Callable[[Row], str]:
+    return lambda row: mean_text(row, name)

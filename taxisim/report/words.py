@@ -4,22 +4,17 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import pyarrow as pa
+
 from taxisim.analysis.ensemble import Estimate
 from taxisim.analysis.sentences import rounded
+from taxisim.runner.columns import unit_of
+from taxisim.runner.key_units import unit_of_key
 
 Row = dict[str, Any]
 
-_UNITS_OF_KEYS = {
-    name: unit
-    for unit, names in {
-        "s": "alighting_time boarding_time booking_range horizon interval limit look_ahead "
-        "max_detour max_gap max_trip min_trip model_step patience spread step time_step warmup "
-        "window",
-        "requests/s": "rate",
-        "m": "max_snap max_spacing spacing",
-    }.items()
-    for name in names.split()
-}
+ABSENT = "-"
+EXPONENTS = {None: ABSENT, 0: "0", 0.5: "1/2", 1: "1"}
 FLEET_TITLE = "Fleet size N (taxis)"
 BOUNDS = {
     "bound_busy": "busy with riders",
@@ -36,7 +31,7 @@ def estimate(row: Row, name: str) -> Estimate:
 
 
 def with_interval(found: Estimate) -> str:
-    """As in "63.2 (62.8 to 63.7)". Quantities that can be negative get four decimals."""
+    """A column of `nstar` or `fleets`, rounded as the search's own sentences have it."""
     value, low, high = found
     if value is not None and value < 0:
         return signed(found)
@@ -45,7 +40,7 @@ def with_interval(found: Estimate) -> str:
 
 
 def signed(found: Estimate) -> str:
-    value, low, high = ("-" if x is None else f"{round(x, 4) + 0:.4f}" for x in found)
+    value, low, high = (ABSENT if x is None else f"{round(x, 4) + 0:.4f}" for x in found)
     return value if found.low is None else f"{value} ({low} to {high})"
 
 
@@ -58,19 +53,28 @@ def value_text(value: Any) -> str:
     return f"{value:,}" if isinstance(value, int) and abs(value) < 1e15 else str(value)
 
 
-def unit_of_key(key: str) -> str | None:
-    return _UNITS_OF_KEYS.get(key.rpartition(".")[2])
+def outcome_text(answer: Row) -> str:
+    """How the search for a row of `nstar` ended."""
+    if answer["status"] != "found":
+        return str(answer["status"]).replace("n_star", "N*").replace("_", " ")
+    stops = {"precision": "precision reached", "budget": "budget ended", "limit": "size limit"}
+    return stops.get(answer["stopped_by"], str(answer["method"]))
 
 
-def titled(name: str, unit: str | None) -> str:
+def _titled(name: str, unit: str | None) -> str:
     return f"{name} ({unit})" if unit else name
 
 
+def column_title(schema: pa.Schema, name: str) -> str:
+    unit = unit_of(schema.field(name))
+    return _titled(name, None if unit in (name, "share") else unit)
+
+
 def key_title(key: str) -> str:
-    return FLEET_TITLE if key == "fleet_size" else titled(key, unit_of_key(key))
+    return FLEET_TITLE if key == "fleet_size" else _titled(key, unit_of_key(key))
 
 
-def setting_text(key: str, value: Any) -> str:
+def _setting_text(key: str, value: Any) -> str:
     if key == "fleet_size":
         return counted(value, "taxi")
     unit = unit_of_key(key) if isinstance(value, int | float) and math.isfinite(value) else None
@@ -79,7 +83,7 @@ def setting_text(key: str, value: Any) -> str:
 
 def settings_text(row: Mapping[str, Any], keys: Sequence[str]) -> str:
     """As in "sharing.p_s = 0.5, 60 taxis"."""
-    return ", ".join(setting_text(key, row.get(key)) for key in keys)
+    return ", ".join(_setting_text(key, row.get(key)) for key in keys)
 
 
 def counted(count: int, thing: str) -> str:

@@ -123,7 +123,9 @@ def test_the_starter_config_runs_and_shows_a_transition(capsys):
     assert command(capsys, "init").status == 0
     assert command(capsys, "check", "city.yaml", "--json").json["nodes"] == 400
     alone = command(capsys, "run", "city.yaml", "--set", "replicates=2", "--json").json
-    points = command(capsys, "sweep", "city.yaml", "--set", "replicates=2", "--json").json["points"]
+    swept = command(capsys, "sweep", "city.yaml", "--set", "replicates=2", "--json")
+    points = swept.json["points"]
+    assert "scenarios, end with a runaway backlog" in swept.err
     assert points[0]["mean_wait"] > 100 * points[-1]["mean_wait"]
     assert alone["mean_wait"] in [point["mean_wait"] for point in points]
 

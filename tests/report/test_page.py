@@ -7,7 +7,7 @@ import yaml
 
 import taxisim
 from taxisim.cli import main
-from taxisim.report import answer
+from taxisim.report import answer, tables
 from taxisim.report.study import Study
 from tests.report.cities import LATTICE, Page
 
@@ -75,6 +75,11 @@ def test_an_unfinished_folder_without_runs_has_a_page_that_says_so(tmp_path):
     text = Page(taxisim.write_report(tmp_path)).text
     assert "has not finished" in text
     assert "No finished run" in text
+
+
+def test_a_small_mean_keeps_its_digits():
+    rare = LATTICE | {"demand": {"kind": "uniform", "rate": 0.0004}}
+    assert ["demand_rate (1/s)", "0.0004000"] in tables.means(Study(taxisim.run(rare))).rows
 
 
 def test_bad_places_are_refused(sweep, tmp_path):

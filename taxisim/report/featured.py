@@ -12,7 +12,9 @@ from taxisim.report.words import Row, settings_text
 
 
 @dataclass(frozen=True)
-class Scenario:
+class Featured:
+    """One scenario's runs."""
+
     point: Point
     runs: list[Row]
     name: str
@@ -25,7 +27,7 @@ class Scenario:
         return f" These waits depend on the horizon ({why})." if why else ""
 
 
-def featured(study: Study, runs: str, table: str, most: int) -> tuple[list[Scenario], int]:
+def featured(study: Study, runs: str, table: str, most: int) -> tuple[list[Featured], int]:
     """For a few points, the smallest fleet from N* up, or else the largest, that is in `table`.
 
     Also the number of all the scenarios that are in it.
@@ -38,7 +40,7 @@ def featured(study: Study, runs: str, table: str, most: int) -> tuple[list[Scena
         size = next((n for n in sizes if point.n_star and n >= point.n_star), sizes[-1])
         picked = [row for row in group if row["fleet_size"] == size]
         chosen.append(
-            Scenario(point, picked, settings_text(picked[0], [*study.axes, "fleet_size"]))
+            Featured(point, picked, settings_text(picked[0], [*study.axes, "fleet_size"]))
         )
     return chosen, len(grouped(rows, [*study.results.axes, "fleet_size"]))
 
