@@ -15,11 +15,15 @@ def is_value(cell: str) -> bool:
 
 
 def as_units(cells: list[str], below: list[str]) -> list[str]:
-    """The cells without brackets if the row has no value, and a unit above one. Else nothing."""
+    """The cells without brackets if the row is all dashes, or has no value and a unit above one.
+
+    Otherwise nothing.
+    """
     units = [cell.strip("[]() ") for cell in cells]
     pairs = zip(units, below, strict=False)
     has_unit = any(_is_unit(unit) and is_value(value) for unit, value in pairs)
-    return units if has_unit and not any(map(is_value, cells)) else []
+    is_rule = not "".join(cells).strip("-")
+    return units if is_rule or (has_unit and not any(map(is_value, cells))) else []
 
 
 def _is_unit(text: str) -> bool:

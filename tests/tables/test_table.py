@@ -231,5 +231,9 @@ def test_a_row_of_units_is_skipped_with_a_warning(read, units):
     assert "line 2: the row gives units" in found.notes.warnings[0]
 
 
+def test_a_row_of_dashes_below_the_header_is_skipped(read):
+    assert edges(read(CLEAN.replace("time\n", "time\n,-,---\n"))) == EDGES
+
+
 def test_a_first_row_with_missing_values_is_data(read):
     assert len(read("source,target,travel_time\nm,s,-\nb,c,5\n")) == 2
