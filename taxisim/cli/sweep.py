@@ -36,7 +36,7 @@ def sweep(
     if json:
         options.print_json({"points": summary.to_pylist(), "runs": count, "folder": folder})
     else:
-        from taxisim.report.words import counted
+        from taxisim.wording import counted
 
         _print_points(summary, results.axes)
         say(f"\nResults of {counted(count, 'run')}: {folder}")

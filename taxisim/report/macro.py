@@ -20,8 +20,9 @@ from taxisim.report.style import (
     plain_numbers,
     shared_legend,
 )
-from taxisim.report.words import Row, counted, left_out, settings_text
+from taxisim.report.words import Row, left_out, settings_text
 from taxisim.runner.results import Results
+from taxisim.wording import counted
 
 Panel = tuple[str, list[Row]]
 """A scenario's name, and its runs."""

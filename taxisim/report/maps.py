@@ -16,7 +16,8 @@ from taxisim.report.files import save_figure
 from taxisim.report.places import NO_VALUE, Places
 from taxisim.report.study import Study, spread
 from taxisim.report.style import ACTIVITIES, Picture, shared_legend
-from taxisim.report.words import counted, left_out, seconds
+from taxisim.report.words import left_out, seconds
+from taxisim.wording import counted
 
 _MOST_MAPS, _MOST_SNAPSHOTS = 3, 6
 _HOUR = 3600

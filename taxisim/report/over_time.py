@@ -15,7 +15,8 @@ from taxisim.report.style import (
     ordered_colours,
     shared_legend,
 )
-from taxisim.report.words import counted, left_out
+from taxisim.report.words import left_out
+from taxisim.wording import counted
 
 _MOST_FLEETS, _MOST_SAMPLES = 6, 200
 

@@ -19,8 +19,8 @@ from taxisim.report.figures import pictures_of
 from taxisim.report.files import save_figure, write_file
 from taxisim.report.study import Study
 from taxisim.report.style import Picture
-from taxisim.report.words import counted
 from taxisim.runner.results import Results, open_results
+from taxisim.wording import counted
 
 PAGE, FIGURES = "report.html", "figures"
 _FORMATS = ("png", "pdf")

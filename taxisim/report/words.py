@@ -10,6 +10,7 @@ from taxisim.analysis.ensemble import Estimate
 from taxisim.analysis.sentences import rounded
 from taxisim.runner.columns import unit_of
 from taxisim.runner.key_units import unit_of_key
+from taxisim.wording import counted
 
 Row = dict[str, Any]
 
@@ -84,10 +85,6 @@ def _setting_text(key: str, value: Any) -> str:
 def settings_text(row: Mapping[str, Any], keys: Sequence[str]) -> str:
     """As in "sharing.p_s = 0.5, 60 taxis"."""
     return ", ".join(_setting_text(key, row.get(key)) for key in keys)
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def seconds(time: float) -> str:
