@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ from taxisim.config.axes import FLEET_SIZE, Label
 from taxisim.config.experiment import Config, Point
 from taxisim.errors import InputError
 from taxisim.model import model_of
-from taxisim.runner.cases import Cases
+from taxisim.runner.cases import Case, Cases
+from taxisim.runner.columns import FLEET_COLUMN, REPLICATE, RUN_ID, as_text
 from taxisim.runner.contents import table_path
 from taxisim.runner.design import (
     Design,
@@ -20,6 +22,9 @@ from taxisim.runner.design import (
     labels_on_new_axes,
 )
 from taxisim.runner.files import LOCK, locked
+from taxisim.runner.identity import run_id
+from taxisim.runner.jobs import RUNS, Row
+from taxisim.runner.key_units import unit_of_key
 from taxisim.runner.manifest import DETAIL, NAME, Manifest, new_manifest, read_manifest
 from taxisim.runner.parquet import StoredTable
 from taxisim.runner.store import Store, refuse_others_files
@@ -66,12 +71,31 @@ class Claim:
             held.enter_context(locked(self.folder))
             old = self._existing(self.folder)
         manifest = self._manifest(old)
-        inputs = manifest.get("inputs", {}) | about["inputs"]
+        inputs = about["inputs"] | manifest.get("inputs", {})  # The stored runs' hashes stay.
+        for axis in filter(unit_of_key, manifest["axes"]):
+            manifest["units"][axis] = unit_of_key(axis)
         unit = model_of(self._points[0].scenario).unit
         replaced = old if self._overwrite else None
         store = Store(self.folder, manifest | about | {"inputs": inputs}, unit, replaced)
         store.save_manifest()
         return store
+
+    def refuse_strangers(self, store: Store, new: Iterable[tuple[Case, Row]]) -> None:
+        """Runs with equal labels and fleet size get averaged, so they must be of one scenario.
+
+        The design does not see all that could differ, such as a file beside a swept one.
+        """
+        names = [*store.manifest["axes"], FLEET_COLUMN]
+
+        def place(row: Row) -> tuple[str | None, ...]:
+            return tuple(as_text(row[name]) for name in names)
+
+        stored = {place(row): row for row in store.contents.rows(RUNS).values()}
+        for case, head in new:
+            old = stored.get(place(head))
+            if old and old[RUN_ID] != run_id(case.key, old[REPLICATE]):
+                at = ", ".join(f"{name} {head[name]}" for name in names)
+                raise self._different(f"its runs at {at} had other input files or settings")
 
     def withdraw(self, store: Store) -> None:
         """Leave no trace of a command that met bad input before it had stored anything."""
@@ -104,13 +128,16 @@ class Claim:
             try:
                 design = self._continue(manifest)
             except DifferentExperiment as difference:
-                raise InputError(
-                    f"{self.folder} holds a different experiment: {difference}. "
-                    "Choose another folder with --out, or replace its results with --overwrite."
-                ) from None
+                raise self._different(str(difference)) from None
         manifest["experiment"] = dataclasses.asdict(design)
         manifest["axes"] = [axis for axis in design.axes if axis != FLEET_SIZE]
         return manifest
+
+    def _different(self, difference: str) -> InputError:
+        return InputError(
+            f"{self.folder} holds a different experiment: {difference}. "
+            "Choose another folder with --out, or replace its results with --overwrite."
+        )
 
     def _continue(self, manifest: Manifest) -> Design:
         old, axes = Design(**manifest["experiment"]), list(self._config.axes)

@@ -1,6 +1,7 @@
 """`manifest.json`: what a result folder holds, and in which format."""
 
 import json
+import math
 import platform
 import re
 from collections.abc import Callable
@@ -66,6 +67,9 @@ def read_manifest(folder: Path) -> Manifest | None:
         manifest = MIGRATIONS[older](manifest) | {"format_version": older + 1}
     if not _is_well_formed(manifest):
         raise _not_ours(path)
+    for axis, label in manifest.get("earlier_labels", {}).items():
+        if label == "inf":  # Strict JSON has no other way to write it.
+            manifest["earlier_labels"][axis] = math.inf
     return dict(manifest)
 
 

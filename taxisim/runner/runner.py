@@ -21,7 +21,7 @@ from taxisim.runner.cases import Announcer, Case, Cases, by_network
 from taxisim.runner.claim import Claim
 from taxisim.runner.columns import FLEET_COLUMN, REPLICATE, RUN_ID, WARNINGS
 from taxisim.runner.identity import run_id
-from taxisim.runner.jobs import Job, Record, Row, detail_name
+from taxisim.runner.jobs import RUNS, Job, Record, Row, detail_name
 from taxisim.runner.provenance import failure_entries, failure_error, provenance
 from taxisim.runner.results import Results
 from taxisim.runner.store import Store
@@ -82,6 +82,10 @@ class Runner:
         self.reused += len(jobs) - len(missing)
         return [self._record(job.table, key) for job, key in zip(jobs, keys, strict=True)]
 
+    def labels_of(self, point: Point) -> Row:
+        """The point's value on each of the folder's axes, which may be more than the config's."""
+        return self._claim.labels | point.labels
+
     def put(self, name: str, table: pa.Table) -> None:
         """Store a table that was worked out from this runner's records."""
         self._store.put(name, table, of_all_runs=False)
@@ -141,6 +145,8 @@ class Runner:
             row = head | {k: _number(v) for k, v in result.summary.items() if k not in head}
             store.add(table, row | {WARNINGS: "\n".join(result.warnings) or None}, result.tables)
 
+        ordinary = ((task.case, head) for task, table, head in new if table == RUNS)
+        self._claim.refuse_strangers(store, ordinary)
         self._workers.prepare(new[0][0].case)
         store.note_unfinished(self._command)
         with progress(title, len(new)) as advance:

@@ -136,6 +136,18 @@ def test_a_damaged_end_of_the_journal_costs_its_last_run_at_most(monkeypatch, da
     assert resume() == (damage != "zeros")
 
 
+def test_a_crash_keeps_an_infinite_value_on_a_new_axis_a_number(monkeypatch):
+    wider = config(sweep={"policy.booking_range": [5, 40, "inf"]})
+    for folder in ("out", "calm"):
+        taxisim.sweep(config(), out=folder)
+    taxisim.sweep(wider, out="calm")
+    with monkeypatch.context() as crashing:
+        crashing.setattr("taxisim.runner.store.Store.flush", lambda store: None)
+        taxisim.sweep(wider, out="out")
+    taxisim.sweep(wider, out="out")
+    assert_same_tables("out", "calm")
+
+
 def test_many_runs_leave_few_files():
     taxisim.sweep(config(replicates=500), out="out")
     assert len(list(Path("out").iterdir())) <= 4

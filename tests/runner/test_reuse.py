@@ -234,3 +234,34 @@ def test_a_folder_without_a_finished_run_takes_any_experiment(monkeypatch):
     with pytest.raises(taxisim.RunError):
         taxisim.run(config(), out="out")
     assert len(taxisim.run(config(fleet={"size": 5}), out="out").runs) == 2
+
+
+def test_a_changed_file_beside_a_later_swept_one_is_not_mixed_in():
+    for folder in ("a", "b"):
+        Path(folder).mkdir()
+        Path(folder, "link.csv").write_text("from_node_id,to_node_id,travel_time\n1,2,9\n2,1,9\n")
+        Path(folder, "node.csv").write_text("node_id,x_coord,y_coord\n1,0,0\n2,300,0\n")
+    source = {
+        "network": {"kind": "file", "path": "a"},
+        "demand": {"kind": "uniform", "rate": 0.1},
+        "fleet": {"size": 2},
+        "horizon": 50,
+        "replicates": 1,
+        "sweep": {"network.path": ["a", "b"]},
+    }
+    inputs = taxisim.sweep(source, out="out").manifest["inputs"]
+    Path("b/node.csv").write_text("node_id,x_coord,y_coord\n1,0,0\n2,400,0\n")
+    with pytest.raises(InputError, match=r"different experiment: .*b/link.csv.*--overwrite"):
+        taxisim.sweep(source, out="out")
+    results = taxisim.open_results("out")
+    assert (len(results.runs), results.manifest["inputs"]) == (2, inputs)
+
+
+def test_a_search_never_mixes_runs_of_its_own_settings_with_a_sweeps():
+    taxisim.sweep(config(), out="out")
+    loaded = taxisim.load(config())
+    changed = Point(loaded.scenario.changed({"speed": 2}), {})
+    with open_runner(loaded, "find-nstar", out="out") as runner:
+        runner.run([Job(changed, 0, "probes")])
+        with pytest.raises(InputError, match=r"different experiment: .*fleet_size 4"):
+            runner.run([Job(changed, 5)])

@@ -11,6 +11,8 @@ import pytest
 
 import taxisim
 from taxisim.runner import Job, details, manifest, open_runner, parquet, put_tables
+from taxisim.runner.columns import unit_of
+from taxisim.runner.key_units import unit_of_key
 from tests.runner import toy
 from tests.runner.helpers import assert_same_tables, config, simulated, tables
 
@@ -187,3 +189,17 @@ def test_progress_moves_within_a_run(monkeypatch, caplog):
         taxisim.run(config(replicates=1))
     lines = [message.split(",")[0] for message in caplog.messages if "s left" in message]
     assert lines == ["Running: 25% done", "Running: 75% done"]
+
+
+def test_a_swept_duration_has_its_unit():
+    taxisim.sweep(config(sweep={"warmup": [0, "1 min"], "seed": [1]}), out="out")
+    schema = tables("out")["runs"].schema
+    assert [unit_of(schema.field(name)) for name in ("warmup", "seed")] == ["s", None]
+
+
+def test_the_unit_of_a_key_follows_from_its_type():
+    durations = "horizon sharing.max_detour demand.spread policy.stations.max_gap steady.limit"
+    assert {unit_of_key(key) for key in durations.split()} == {"s"}
+    others = "seed policy.batch output.snapshots regions.step.area demand.passengers.window.limit"
+    assert {unit_of_key(key) for key in others.split()} == {None}
+    assert unit_of_key("demand.rate") == "requests/s"

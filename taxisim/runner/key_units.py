@@ -1,0 +1,45 @@
+"""The unit of a swept config key."""
+
+import functools
+from collections.abc import Iterator
+from typing import Any, get_args, get_origin
+
+from pydantic import BaseModel
+
+from taxisim.config.models import SCENARIOS
+from taxisim.config.units import parse_duration
+
+_OTHER_THAN_SECONDS = {
+    "demand.rate": "requests/s",
+    "stations.rate": "requests/s",
+    "demand.max_snap": "m",
+    "network.max_spacing": "m",
+    "network.spacing": "m",
+}
+"""These are plain numbers. A duration is known by its type."""
+
+
+@functools.cache
+def unit_of_key(key: str) -> str | None:
+    if key in _OTHER_THAN_SECONDS:
+        return _OTHER_THAN_SECONDS[key]
+    parts: list[Any] = list(SCENARIOS.values())
+    for name in key.split("."):
+        parts = [part for outer in parts for part in _under(outer, name)]
+    return "s" if any(getattr(part, "func", None) is parse_duration for part in parts) else None
+
+
+def _under(kind: Any, name: str) -> Iterator[Any]:
+    """The types and validators that a value of this type has under `name`."""
+    if get_origin(kind) is dict:
+        yield from _unwrapped(get_args(kind)[1])
+    elif isinstance(kind, type) and issubclass(kind, BaseModel) and name in kind.model_fields:
+        field = kind.model_fields[name]
+        yield from [*field.metadata, *_unwrapped(field.annotation)]
+
+
+def _unwrapped(kind: Any) -> Iterator[Any]:
+    yield kind
+    if get_origin(kind) not in (dict, tuple):
+        for part in get_args(kind):
+            yield from _unwrapped(part)
