@@ -78,8 +78,7 @@ class SteadyState:
     """Seconds after which the conditions repeat, if they vary."""
     bounds: dict[str, float] = field(default_factory=dict)
     """The closed forms that hold."""
-    obstacle: str | None = None
-    """Why there is no N*, if the settings rule one out."""
+    riders_give_up: bool = False
     caveat: str | None = None
     """What N* is of, where that is not plain."""
     for_map: dict[str, Any] = field(default_factory=dict)

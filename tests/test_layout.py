@@ -21,7 +21,7 @@ LAYERS = [
     "config",
     "compiled",
 ]
-# A config is itself a user's text file, and looks for the files that lie beside a network.
+# A config is itself a user's text file, which has to be decoded.
 ALLOWED_UPWARDS = {("config", "readers")}
 
 

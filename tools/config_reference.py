@@ -28,7 +28,8 @@ INTRODUCTION = f"""# Config reference
 - `1e4` is a number. `17:30`, `010` and `no` are read as their key's type needs. A key that is
   unknown or given twice is an error.
 - `sweep` maps any dotted key to a list of values, or to `{{from: 200, to: 320, step: 10}}` with
-  both ends included. Its points are the product of the axes.
+  both ends included, if the steps land on `to`. Its points are the product of the axes. A swept
+  section replaces the whole section.
 - `--set key=value` changes a key, and removes its axis from the sweep. `--set sweep.key=[1,2]` sets
   an axis.
 

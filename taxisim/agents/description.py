@@ -5,6 +5,7 @@ import weakref
 
 import numpy as np
 
+from taxisim.agents.cautions import cautions
 from taxisim.agents.inputs import Inputs
 from taxisim.agents.timetable import Timetable
 from taxisim.agents.world import graph_of
@@ -31,29 +32,27 @@ def describe(inputs: Inputs, scenario: AgentsScenario) -> Notes:
     busy = inputs.demand.rate * trip
     about = f"{trip:,.1f} s" if is_exact else f"about {trip:,.0f} s (from a sample)"
     said = f"The mean direct trip takes {about}, which keeps {busy:,.1f} taxis busy."
-    own = Notes({"mean_trip": trip}, summary=[said])
+    own = Notes({"mean_trip": trip}, summary=[said], warnings=cautions(inputs, scenario))
     return inputs.notes + step_notes(inputs.network, scenario.time_step) + own
 
 
 def steady_state(inputs: Inputs, scenario: AgentsScenario) -> SteadyState:
     demand = inputs.demand
     endless = {"output.requests": False, "output.nodes": False, "output.snapshots": ()}
-    caveat = obstacle = None
+    caveat = None
     period = period_of(inputs, scenario)
     if demand.window is not None:
         endless["demand.repeat"] = True
         caveat = f"N* is that of the trips' window of {demand.window:,.0f} s, repeated end to end."
     elif period is not None:
         caveat = "N* keeps up over the whole day; queues may still form in the peaks."
-    if math.isfinite(scenario.riders.patience):
-        obstacle = "riders give up (riders.patience), so no backlog can grow"
     return SteadyState(
         scenario.changed(endless),
         rate=demand.rate,
         busy=demand.rate * _mean_trip(inputs, scenario)[0],
         period=period,
         bounds=_bounds(inputs, scenario),
-        obstacle=obstacle,
+        riders_give_up=math.isfinite(scenario.riders.patience),
         caveat=caveat,
         for_map={"output.nodes": True, "output.requests": False},
     )
@@ -69,7 +68,7 @@ def _bounds(inputs: Inputs, scenario: AgentsScenario) -> dict[str, float]:
 def period_of(inputs: Inputs, scenario: AgentsScenario) -> float | None:
     """Seconds after which the demand repeats, or a day if the roads or the fleet vary."""
     varies = Timetable(scenario, inputs.network, inputs.demand).varies
-    return DAY if varies else inputs.demand.period
+    return inputs.demand.period or (DAY if varies else None)
 
 
 def _mean_trip(inputs: Inputs, scenario: AgentsScenario) -> tuple[float, bool]:

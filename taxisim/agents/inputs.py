@@ -9,7 +9,8 @@ from taxisim.agents.starts import Starts, starts_for
 from taxisim.arrays import Floats
 from taxisim.config.agents import AgentsScenario
 from taxisim.config.reuse import shared
-from taxisim.demand.build import Demand, load_demand
+from taxisim.demand.build import load_demand
+from taxisim.demand.demand import Demand
 from taxisim.errors import SettingError
 from taxisim.network.build import build_network
 from taxisim.network.graph import Network

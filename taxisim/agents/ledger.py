@@ -1,44 +1,11 @@
 """Keeps what the result tables need of each request, so that its record can be dropped."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from taxisim.agents.kernel.state import ABANDONED, DELIVERED, NONE, RequestRecords
-from taxisim.arrays import Int32s, Int64s
+from taxisim.arrays import Int64s
 from taxisim.config.agents import AgentsScenario
-
-_MOST_COUNTED_STEPS = 2**22
-
-
-class WaitCounts:
-    """How many requests waited each number of steps, for exact percentiles."""
-
-    def __init__(self) -> None:
-        self._counts = np.zeros(0, np.int64)
-        self._longer: list[Int32s] = []
-        """Waits that are too long to have a count each."""
-
-    def add(self, waits: Int32s) -> None:
-        if (longest := int(waits.max())) >= _MOST_COUNTED_STEPS:
-            self._longer.append(waits[waits >= _MOST_COUNTED_STEPS])
-            waits, longest = waits[waits < _MOST_COUNTED_STEPS], _MOST_COUNTED_STEPS - 1
-        if longest >= len(self._counts):
-            self._counts = np.pad(self._counts, (0, 2 * longest + 1 - len(self._counts)))
-        np.add.at(self._counts, waits, 1)
-
-    def percentiles(self, percents: Sequence[int]) -> list[int | None]:
-        """For each share, the least wait that at least so many of the requests did not exceed."""
-        running = np.cumsum(self._counts)
-        if len(running) == 0:
-            return [None] * len(percents)
-        longer = np.sort(np.concatenate([np.empty(0, np.int32), *self._longer]))
-        counted = int(running[-1])
-        ranks = [-(-percent * (counted + len(longer)) // 100) for percent in percents]
-        return [
-            int(running.searchsorted(rank) if rank <= counted else longer[rank - counted - 1])
-            for rank in ranks
-        ]
+from taxisim.result_columns import WaitCounts
 
 
 class Ledger:

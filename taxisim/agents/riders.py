@@ -14,7 +14,7 @@ from taxisim.agents.kernel.state import (
 from taxisim.agents.world import booking_range_steps
 from taxisim.arrays import Bools, Floats, Int32s
 from taxisim.config.agents import AgentsScenario
-from taxisim.demand.stream import Requests
+from taxisim.demand.requests import Requests
 from taxisim.streams import stream
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from taxisim.agents.node_names import nodes_in_column
 from taxisim.arrays import Floats, Int32s
 from taxisim.config.agents import TaxiFleet
-from taxisim.demand.build import Demand
+from taxisim.demand.demand import Demand
 from taxisim.errors import InputError
 from taxisim.network.graph import Network
 from taxisim.readers.table import read_table
@@ -35,6 +35,11 @@ def starts_for(fleet: TaxiFleet, network: Network, demand: Demand) -> Starts:
         return Starts(np.arange(network.node_count, dtype=np.int32), weights)
     table = read_table(fleet.start_path, expected=("node", "id", "weight"))
     nodes = nodes_in_column(table, table.require("node", "node_id", "id"), network)
+    if (count := table.find("count", "taxis")) is not None:
+        raise InputError(
+            f'{fleet.start_path}: the column "{count}" is not understood. Give each taxi a row of '
+            "its own, or name the column `weight` to draw from the nodes."
+        )
     if (column := table.find("weight")) is None:
         return Starts(nodes, None)
     weights = table.numbers(column, minimum=0)

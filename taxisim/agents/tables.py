@@ -3,30 +3,29 @@
 import numpy as np
 import pyarrow as pa
 
+from taxisim.agents.cautions import cautions, replay_end
+from taxisim.agents.description import period_of
 from taxisim.agents.kernel import state
 from taxisim.agents.kernel.state import ACTIVITIES, NONE, OFF_DUTY, REQUEST, SAMPLE_COLUMNS
 from taxisim.agents.simulation import Simulation, joined
 from taxisim.arrays import Floats, Int32s, Int64s
 from taxisim.model import Outcome
 from taxisim.network.graph import Network
+from taxisim.result_columns import column_units, mean_times, ratio
 
-_PERCENTILES = (50, 90, 95, 99)
 _ON_DUTY = ACTIVITIES[:OFF_DUTY]
 
-_UNITS = {
-    name: unit
-    for unit, names in {
-        "s": "mean_wait mean_trip mean_travel horizon cpu_seconds time request_time booking_time "
-        "pickup_time dropoff_time abandon_time direct_time wait_p50 wait_p90 wait_p95 wait_p99",
-        "1/s": "throughput pace demand_rate vacant_arrival_rate",
-        "requests": "requests picked_up completed abandoned waiting queued dropoffs",
-        "taxis": "vacant fetching occupied off_duty",
-        "share": "starvation share_shared share_vacant share_fetching share_occupied",
+_UNITS = column_units(
+    {
+        "s": "period replay_end booking_time abandon_time",
+        "1/s": "vacant_arrival_rate",
+        "requests": "dropoffs",
+        "taxis": "off_duty",
+        "share": "share_shared",
         "riders": "party",
         "m": "length_vacant length_fetching length_occupied",
-    }.items()
-    for name in names.split()
-}
+    }
+)
 
 
 def unit(column: str) -> str | None:
@@ -41,11 +40,7 @@ def outcome(run: Simulation) -> Outcome:
         tables["nodes"] = _nodes(run, run.ledger.by_node)
     if run.snapshots:
         tables["snapshots"] = pa.concat_tables(_snapshot(run, step) for step in run.snapshots)
-    return Outcome(_summary(run), tables)
-
-
-def _ratio(total: float, count: float) -> float | None:
-    return float(total / count) if count else None
+    return Outcome(_summary(run), tables, cautions(run.inputs, run.scenario))
 
 
 def _counted_seconds(run: Simulation) -> float:
@@ -54,9 +49,8 @@ def _counted_seconds(run: Simulation) -> float:
 
 def _summary(run: Simulation) -> dict[str, int | float | None]:
     ledger, tally, time_step = run.ledger, run.world.tally, run.scenario.time_step
-    mean_wait = _ratio(tally.waited * time_step, tally.counted)
-    mean_trip = _ratio(ledger.trip_steps * time_step, ledger.completed)
-    percentiles = dict(zip(_PERCENTILES, ledger.waits.percentiles(_PERCENTILES), strict=True))
+    mean_wait = ratio(tally.waited * time_step, tally.counted)
+    mean_trip = ratio(ledger.trip_steps * time_step, ledger.completed)
     starvation = run.backlog.starvation(tally.pickups_after_warmup)
     on_duty = tally.taxi_steps[:OFF_DUTY].sum()
     return {
@@ -65,13 +59,11 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
         "completed": ledger.completed,
         "abandoned": ledger.abandoned,
         "waiting": tally.counted_waiting,
-        "mean_wait": mean_wait,
-        "mean_trip": mean_trip,
-        "mean_travel": None if mean_wait is None or mean_trip is None else mean_wait + mean_trip,
-        **{f"wait_p{p}": None if w is None else w * time_step for p, w in percentiles.items()},
-        "share_shared": _ratio(ledger.shared, ledger.completed),
+        **mean_times(mean_wait, mean_trip),
+        **ledger.waits.percentiles(time_step),
+        "share_shared": ratio(ledger.shared, ledger.completed),
         **{
-            f"share_{doing}": _ratio(tally.taxi_steps[i], on_duty)
+            f"share_{doing}": ratio(tally.taxi_steps[i], on_duty)
             for i, doing in enumerate(_ON_DUTY)
         },
         **{
@@ -84,6 +76,8 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
         **({} if starvation is None else {"starvation": starvation}),
         "demand_rate": float(run.inputs.demand.rate),
         "horizon": run.world.now * time_step,
+        "period": period_of(run.inputs, run.scenario),
+        "replay_end": replay_end(run.inputs.demand),
         "cpu_seconds": run.cpu_seconds,
     }
 

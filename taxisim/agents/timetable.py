@@ -6,24 +6,21 @@ import math
 from taxisim.agents.kernel.state import NEVER
 from taxisim.config.agents import AgentsScenario
 from taxisim.config.units import DAY, parse_time_of_day
-from taxisim.demand.build import Demand
+from taxisim.demand.demand import Demand
 from taxisim.network.graph import Network
+from taxisim.theory.start import start_time
 
 _ROUNDING = 1e-6
 
 
-def start_time(scenario: AgentsScenario, demand: Demand) -> float:
-    """Seconds after midnight at step 0."""
-    if scenario.start_time is not None:
-        return parse_time_of_day(scenario.start_time)
-    return demand.start_time or 0.0
-
-
 class Timetable:
+    """Where trips are repeated, the clock goes back with them at the end of their window."""
+
     def __init__(self, scenario: AgentsScenario, network: Network, demand: Demand) -> None:
         self._network = network
         self._time_step = scenario.time_step
         self._start = start_time(scenario, demand)
+        self._window = (demand.repeat and demand.window) or math.inf
         shifts = scenario.fleet.schedule or {"00:00": 1.0}
         self._shift_starts = [parse_time_of_day(time) for time in shifts]
         self._shares = list(shifts.values())
@@ -35,7 +32,10 @@ class Timetable:
         return bool(self._changes)
 
     def time_of_day(self, step: int) -> float:
-        return (self._start + step * self._time_step + _ROUNDING) % DAY
+        return (self._start + self._into_window(step)) % DAY
+
+    def _into_window(self, step: int) -> float:
+        return (step * self._time_step + _ROUNDING) % self._window
 
     def period(self, step: int) -> int:
         return self._network.period_at(self.time_of_day(step))
@@ -50,4 +50,5 @@ class Timetable:
             return NEVER
         now = self.time_of_day(step)
         wait = min((change - now) % DAY or DAY for change in self._changes)
+        wait = min(wait, self._window - self._into_window(step))
         return step + max(1, math.ceil(wait / self._time_step))

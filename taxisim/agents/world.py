@@ -14,7 +14,7 @@ from taxisim.config.agents import AgentsScenario
 from taxisim.network.graph import Graph, Network
 from taxisim.network.routing import nearby, no_nearby, prepare_routes
 
-_WHEEL_STEPS = 4096
+_WHEEL_STEPS = _MOST_NEWCOMERS = 4096
 _GRAPHS = weakref.WeakKeyDictionary[Network, dict[tuple[float, int], Graph]]()
 NO_ORDERS = np.empty((0, 2), np.int32)
 
@@ -66,6 +66,7 @@ def new_world(
         supply=_supply(taxis, nodes),
         pool=_pool(),
         queue=_queue(nodes),
+        distances=_distances(nodes),
         matching=_matching(taxis),
         cruising=cruising,
         tally=_tally(scenario, network, taxis),
@@ -173,6 +174,15 @@ def _queue(nodes: int) -> state.Queue:
         nodes=np.empty((KINDS, nodes), np.int32),
         node_count=np.zeros(KINDS, np.int64),
         node_place=np.empty((KINDS, nodes), np.int32),
+    )
+
+
+def _distances(nodes: int) -> state.Distances:
+    return state.Distances(
+        least=np.zeros(nodes, np.int64),
+        known_up_to=np.full(nodes, NONE, np.int64),
+        newcomers=_filled(_MOST_NEWCOMERS, NONE),
+        newcomer_count=0,
     )
 
 

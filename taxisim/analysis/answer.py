@@ -25,6 +25,11 @@ class Critical:
     """What ended a search: "precision", "budget" or "limit"."""
 
 
+RIDERS_GIVE_UP = Critical(
+    NO_N_STAR, reason="There is no N*: riders give up (riders.patience), so no backlog can grow."
+)
+
+
 @dataclass(frozen=True)
 class Target:
     wait: float

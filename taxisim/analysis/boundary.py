@@ -11,13 +11,14 @@ import joblib
 from taxisim.analysis.answer import Answer, Critical
 from taxisim.analysis.effort import Effort
 from taxisim.analysis.ensemble import Estimate
-from taxisim.analysis.finished import read_sweep
+from taxisim.analysis.finished import read_sweep, shows_growth
+from taxisim.analysis.merging import at_places, merged, places_of, stored_tables
 from taxisim.analysis.search import Finding, Wishes, search
 from taxisim.analysis.tables import Labels, result_tables
 from taxisim.config.base import MAX_FLEET, Scenario
 from taxisim.config.experiment import Point, load
 from taxisim.config.units import parse_duration
-from taxisim.errors import InputError
+from taxisim.errors import InputError, SettingError
 from taxisim.feedback import log
 from taxisim.model import model_of
 from taxisim.runner.api import ConfigSource
@@ -65,9 +66,12 @@ def find_nstar(
     options: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "controller": controller}
     with open_runner(load(source), "find-nstar", out=out, overwrite=overwrite, **options) as runner:
         findings = list(_along_the_boundary(runner, wishes, jobs or joblib.cpu_count()))
-        for name, table in result_tables(findings).items():
+        before = runner.results()
+        axes, new = before.axes, result_tables(findings)
+        tables = merged(stored_tables(before), new, axes)
+        for name, table in tables.items():
             runner.put(name, table)
-        return runner.results()
+        return with_tables(runner.results(), at_places(tables, places_of(new, axes), axes))
 
 
 def _along_the_boundary(
@@ -82,16 +86,22 @@ def _along_the_boundary(
         inputs, scenario = runner.inputs(point.scenario)
         model: Any = model_of(scenario)
         if hasattr(model, "critical_fleets"):
+            if number == 1 and (wishes.target_wait or wishes.max_fleet):
+                log.warning(
+                    "`model: %s` takes no target wait and no largest fleet.", scenario.model
+                )
             found = model.critical_fleets(inputs, scenario, wishes.budget)
-            yield point.labels, _solved(found, scenario)
+            yield runner.labels_of(point), _solved(found, scenario)
             continue
+        if scenario.model_dump()["backlog"]["size"]:
+            raise SettingError("backlog.size", "should be left out: the search sets its own.")
         steady = model.steady_state(inputs, scenario)
         model.prepare(inputs, scenario)
         effort = Effort(runner, Point(scenario, point.labels), wishes.budget, cores)
         finding = search(effort, scenario, steady, taxis_for_each_busy_one * steady.busy, wishes)
         if n_star := finding.answer.critical.n_star.value:
             taxis_for_each_busy_one = n_star / steady.busy
-        yield point.labels, finding
+        yield runner.labels_of(point), finding
 
 
 def _solved(found: dict[str, Any], scenario: Scenario) -> Finding:
@@ -102,20 +112,17 @@ def _solved(found: dict[str, Any], scenario: Scenario) -> Finding:
 
 
 def _from_results(results: Results, wishes: Wishes) -> Results:
-    """A search's own answer is better than an extrapolation, and is never replaced by one."""
-    stored = results.get("nstar")
-    if stored is not None and "extrapolation" not in stored["method"].to_pylist():
-        if (
-            wishes.target_wait is not None
-            and wishes.target_wait != stored["target_wait"][0].as_py()
-        ):
-            raise InputError(
-                f"{results.folder or 'results'} holds a search without that target. Give "
-                "`find-nstar` the config: it reuses the runs that are there."
-            )
+    stored = stored_tables(results)
+    if stored and not shows_growth(results):
         return results
-    tables = result_tables(read_sweep(results, wishes.target_wait))
-    if results.folder is not None and os.access(results.folder, os.W_OK):
+    tables = merged(stored, result_tables(read_sweep(results, wishes.target_wait)), results.axes)
+    targets = set(tables["nstar"]["target_wait"].to_pylist())
+    if wishes.target_wait is not None and targets != {wishes.target_wait}:
+        raise InputError(
+            f"{results.folder or 'results'} holds a search without that target. Give "
+            "`find-nstar` the config: it reuses the runs that are there."
+        )
+    if results.folder is not None and tables != stored and os.access(results.folder, os.W_OK):
         put_tables(results.folder, tables)
     return with_tables(results, tables)
 

@@ -16,7 +16,7 @@ class OutOfTime(Exception):
 class Effort:
     def __init__(self, runner: Runner, point: Point, seconds: float, cores: int) -> None:
         self._runner, self._labels, self._cores = runner, point.labels, cores
-        self._began, self._seconds = time.monotonic(), seconds
+        self._spent, self._seconds = 0.0, seconds
         self.share = 1.0
         """How much of the budget may be used up by now."""
 
@@ -25,12 +25,13 @@ class Effort:
     ) -> tuple[list[list[Record]], float]:
         """Each scenario's records, and the seconds that such runs take. `cost` foretells those."""
         began = time.monotonic()
-        if began + cost > self._began + self.share * self._seconds:
+        if self._spent + cost >= self.share * self._seconds:
             raise OutOfTime
         points = [Point(scenario, self._labels) for scenario in scenarios]
         jobs = [Job(point, i, table) for point in points for i in range(replicates)]
         records = self._runner.run(jobs, task)
-        # Stored runs come back at once, and would make the next ones look free.
+        # Stored runs are charged what they took, so that a resumed search ends where it would have.
         cpu = sum(record.row["cpu_seconds"] for record in records)
         took = max(time.monotonic() - began, cpu / min(self._cores, len(jobs)))
+        self._spent += took
         return [records[i : i + replicates] for i in range(0, len(jobs), replicates)], took

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from taxisim.analysis.answer import FOUND, HORIZON_TOO_SHORT, NO_N_STAR, NOT_BRACKETED, Critical
+from taxisim.analysis.answer import FOUND, HORIZON_TOO_SHORT, NOT_BRACKETED, Critical
 from taxisim.analysis.ensemble import Estimate, mean_interval
 from taxisim.analysis.growth import LEAST_SAMPLES, Ensemble
 from taxisim.analysis.roots import crossing
@@ -26,8 +26,6 @@ _USE_CONFIG = "`taxisim find-nstar CONFIG` measures N* directly."
 
 def extrapolate(fleets: Sequence[Ensemble]) -> Critical:
     """`fleets` are in ascending order of size."""
-    if any(row["abandoned"] for fleet in fleets for row in fleet.rows):
-        return Critical(NO_N_STAR, reason="There is no N*: riders give up, so no backlog can grow.")
     if not all(fleet.can_tell for fleet in fleets):
         reason = (
             f"The series are too short to tell: output.samples must be {LEAST_SAMPLES} or more."
@@ -35,16 +33,16 @@ def extrapolate(fleets: Sequence[Ensemble]) -> Critical:
         return Critical(HORIZON_TOO_SHORT, reason=reason)
     saturated = [fleet for fleet in fleets if _is_saturated(fleet)]
     if len(saturated) < 2 and fleets[0].is_growing and not fleets[0].ran_away.any():
-        return _too_short("waits still grow at the smallest size, but no backlog runs away")
+        return too_short("waits still grow at the smallest size, but no backlog runs away")
     if len(saturated) < 2:
         return _not_bracketed(f"add sizes below {fleets[0].size:,}")
     if saturated[-1] is fleets[-1]:
         return _not_bracketed(f"add sizes above {fleets[-1].size:,}")
     value, reach = _root(saturated)
     if not reach < _WIDEST_USEFUL * value:
-        return _too_short("the saturated runs have not settled, or lie too far from N*")
+        return too_short("the saturated runs have not settled, or lie too far from N*")
     if any(fleet.is_growing for fleet in fleets if fleet.size > 1.1 * (value + reach)):
-        return _too_short("waits still grow in fleets that should be large enough")
+        return too_short("waits still grow in fleets that should be large enough")
     reason = (
         "Runs that start empty show the onset directly, and N* only by extrapolation: here from "
         f"the saturated sizes, up to {saturated[-1].size:,}. {_USE_CONFIG}"
@@ -66,7 +64,7 @@ def wait_between(fleets: Sequence[Ensemble], size: int) -> Estimate:
     return Estimate(value, ends[1].mean_wait.low, ends[0].mean_wait.high)
 
 
-def _too_short(why: str) -> Critical:
+def too_short(why: str) -> Critical:
     return Critical(
         HORIZON_TOO_SHORT, reason=f"The horizon is too short to tell: {why}. {_USE_CONFIG}"
     )

@@ -1,21 +1,24 @@
 """`find-nstar RESULTS`: what a finished sweep shows, with no new runs."""
 
+import json
 import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from taxisim.analysis.answer import UNKNOWN, Answer
-from taxisim.analysis.extrapolation import extrapolate, wait_between
+from taxisim.analysis.answer import RIDERS_GIVE_UP, UNKNOWN, Answer, Critical
+from taxisim.analysis.extrapolation import extrapolate, too_short, wait_between
 from taxisim.analysis.growth import Ensemble
 from taxisim.analysis.onset import onset_of
 from taxisim.analysis.search import Finding
 from taxisim.analysis.tables import Labels
 from taxisim.analysis.target import target_of
+from taxisim.config.units import parse_duration
 from taxisim.errors import InputError
 from taxisim.runner.results import Results
 
+_LEAST_PERIODS = 4
 _SINGLE_PASS = (
     "These runs replay the trips once, and a saturated one gets through only the earlier of them. "
     "If the later trips differ, N* of the repeated window may lie outside this interval."
@@ -41,20 +44,18 @@ def read_sweep(results: Results, target_wait: float | None) -> list[tuple[Labels
                 f"{results.folder or 'results'}: these runs start with a backlog. Give "
                 "`find-nstar` a sweep that starts empty, or the config."
             )
-        critical = extrapolate(fleets)
-        n_star, remarks = critical.n_star.value, []
-        is_replay = _setting(config, labels, "demand.kind") == "trips"
-        is_endless = any(_setting(config, labels, f"demand.{key}") for key in ("repeat", "rate"))
-        if n_star is not None and is_replay and not is_endless:
-            remarks.append(_SINGLE_PASS)
+        row = fleets[0].rows[0]
+        is_patient = _is_unlimited(_setting(config, labels, "riders.patience"))
+        critical = _too_brief(row) or extrapolate(fleets) if is_patient else RIDERS_GIVE_UP
+        n_star = critical.n_star.value
         answer = Answer(
             critical,
             "extrapolation",
-            fleets[0].horizon,
-            n_onset=onset_of(fleets),
+            row["horizon"],
+            n_onset=onset_of(fleets) if is_patient else UNKNOWN,
             wait_at_n_star=UNKNOWN if n_star is None else wait_between(fleets, math.ceil(n_star)),
             target=None if target_wait is None else target_of(fleets, target_wait),
-            remarks=tuple(remarks),
+            remarks=(_SINGLE_PASS,) if n_star is not None and row.get("replay_end") else (),
         )
         findings.append((labels, Finding(answer, fleets)))
     return findings
@@ -77,9 +78,25 @@ def points_of(results: Results) -> Iterator[tuple[Labels, list[Ensemble]]]:
         yield dict(zip(results.axes, values, strict=True)), fleets
 
 
+def _too_brief(row: dict[str, Any]) -> Critical | None:
+    """N* belongs to all of the trips, and to all hours of a day on which conditions vary."""
+    end, period = row.get("replay_end"), row.get("period")
+    if end and row["horizon"] < 0.99 * end:
+        return too_short(f"the runs end before the trips do, at {end:,.0f} s")
+    if period and not end and row["horizon"] < _LEAST_PERIODS * period:
+        why = f"conditions repeat every {period:,.0f} s, and it takes {_LEAST_PERIODS} such periods"
+        return too_short(why)
+    return None
+
+
+def _is_unlimited(duration: Any) -> bool:
+    return duration is None or math.isinf(parse_duration(duration))
+
+
 def _setting(config: Any, labels: Labels, key: str) -> Any:
+    """A point's value of a key in a section. A swept section stands in its column as JSON."""
+    section, name = key.split(".")
     if key in labels:
         return labels[key]
-    for name in key.split("."):
-        config = config.get(name) if isinstance(config, dict) else None
-    return config
+    values = json.loads(str(labels[section])) if section in labels else config.get(section)
+    return (values or {}).get(name)

@@ -23,12 +23,15 @@ class Ensemble:
     """The runs of one fleet size: their rows of `runs`, and their series."""
 
     def __init__(self, rows: Sequence[dict[str, Any]], series: Sequence[pa.Table]) -> None:
-        self.rows, self._series = rows, series
+        self.rows = rows
         self.size: int = rows[0]["fleet_size"]
         self.rate: float = rows[0]["demand_rate"]
-        self.horizon: float = rows[0]["horizon"]
+        self.horizon: float = min(rows[0]["horizon"], rows[0].get("replay_end") or math.inf)
+        """Growth is judged up to here: once replayed trips have ended, any backlog drains."""
+        samples = int(np.count_nonzero(series[0]["time"].to_numpy() < self.horizon + 1))
+        self._series = [run.slice(0, samples) for run in series]
         self.replicates: list[int] = [row["replicate"] for row in rows]
-        self.times: Floats = np.append(0.0, series[0]["time"].to_numpy())
+        self.times: Floats = np.append(0.0, self._series[0]["time"].to_numpy())
         self.mean_wait = mean_interval(row["mean_wait"] for row in rows)
 
     def column(self, name: str) -> Floats:
@@ -52,14 +55,17 @@ class Ensemble:
 
     @functools.cached_property
     def runaway_backlog(self) -> float:
-        """More than the demand of 2.5 mean trips, and than chance gives over the horizon."""
-        trip = mean_interval(row["mean_trip"] for row in self.rows).value or self.horizon
+        """More than the demand in 2.5 times the occupied time a ride, and than chance gives."""
+        occupied, rides = self.column("occupied")[:, 1:], self.column("picked_up")[:, -1]
+        trip = float(occupied.mean() * self.horizon / max(rides.mean(), 1))
         chance = _SPREADS_OF_BACKLOG * math.sqrt(self.rate * self.horizon)
         return max(_TRIPS_OF_BACKLOG * self.rate * trip, chance)
 
     @functools.cached_property
     def ran_away(self) -> Bools:
         """Whether each run ends with a runaway backlog that is still growing."""
+        if not self.can_tell:
+            return np.zeros(len(self.rows), bool)
         queued = self.column("queued")
         halfway = queued[:, self.sample_near(0.5)]
         away: Bools = queued[:, -1] >= np.maximum(self.runaway_backlog, _STILL_GROWING * halfway)

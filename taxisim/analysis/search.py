@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from taxisim.analysis.answer import NO_N_STAR, Answer, Critical
+from taxisim.analysis.answer import RIDERS_GIVE_UP, Answer
 from taxisim.analysis.capacity import CapacitySearch
 from taxisim.analysis.effort import Effort, OutOfTime
 from taxisim.analysis.growth import Ensemble
@@ -11,7 +11,7 @@ from taxisim.analysis.onset import onset_of
 from taxisim.analysis.probes import Capacities, Prober
 from taxisim.analysis.survey import Survey
 from taxisim.analysis.target import target_of
-from taxisim.config.base import MAX_FLEET, Backlog, Scenario
+from taxisim.config.base import MAX_FLEET, Scenario
 from taxisim.model import SteadyState
 
 MAP_TABLE = "map"
@@ -42,15 +42,15 @@ def search(
     """`scenario` is settled. N* comes first: the other results get the time that it leaves."""
     max_fleet = wishes.max_fleet or _usual_max_fleet(steady.busy)
     prober = Prober(effort, steady)
-    if steady.obstacle:
-        critical = Critical(NO_N_STAR, reason=f"There is no N*: {steady.obstacle}.")
+    if steady.riders_give_up:
+        critical = RIDERS_GIVE_UP
     else:
         effort.share = _SHARE_FOR_PROBES
         critical = CapacitySearch(prober, wishes.precision, max_fleet).run(guess)
         effort.share = 1.0
     n_star = critical.n_star.value
     anchor = min(max(1, math.ceil(2 * steady.busy if n_star is None else n_star)), max_fleet)
-    remarks = (steady.caveat,) if steady.caveat and not steady.obstacle else ()
+    remarks = (steady.caveat,) if steady.caveat and not steady.riders_give_up else ()
     answer = Answer(critical, "probes", scenario.horizon, bounds=steady.bounds, remarks=remarks)
     survey = Survey(effort, scenario, max_fleet)
     try:
@@ -69,7 +69,7 @@ def search(
     except OutOfTime:
         cut = "The time budget ended before all runs from an empty start were made."
         answer = replace(answer, remarks=(*remarks, cut))
-    if wishes.onset and not steady.obstacle:
+    if wishes.onset and not steady.riders_give_up:
         answer = replace(answer, n_onset=onset_of(survey.fleets))
     if wishes.target_wait is not None and survey.fleets:
         answer = replace(answer, target=target_of(survey.fleets, wishes.target_wait))
@@ -85,5 +85,5 @@ def _usual_max_fleet(busy: float) -> int:
 
 def _run_for_map(effort: Effort, scenario: Scenario, steady: SteadyState, size: int) -> None:
     if steady.for_map:
-        mapped = scenario.changed({"fleet.size": size, "backlog": Backlog(), **steady.for_map})
+        mapped = scenario.changed({"fleet.size": size, **steady.for_map})
         effort.run([mapped], min(2, scenario.replicates), MAP_TABLE, "Running for the map", 0.0)

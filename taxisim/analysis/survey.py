@@ -6,7 +6,7 @@ from collections.abc import Callable
 from taxisim.analysis import onset, target
 from taxisim.analysis.effort import Effort
 from taxisim.analysis.growth import Ensemble
-from taxisim.config.base import Backlog, Scenario
+from taxisim.config.base import Scenario
 from taxisim.runner.jobs import RUNS
 
 _AROUND = (0.85, 0.7, 1.2)
@@ -18,7 +18,7 @@ _ONSET_RESOLUTION = 0.02
 class Survey:
     def __init__(self, effort: Effort, scenario: Scenario, max_fleet: int) -> None:
         self._effort, self._max_fleet = effort, max_fleet
-        self._scenario = scenario.changed({"backlog": Backlog()})
+        self._scenario = scenario
         self._by_size: dict[int, Ensemble] = {}
         self._cost = 0.0
 

@@ -22,8 +22,11 @@ def check(
         typer.Option(metavar="FILE", help="Draw the network and the demand, as in map.png."),
     ] = None,
     json: options.Json = False,
+    out: Annotated[Path | None, typer.Option(hidden=True)] = None,
+    jobs: Annotated[int | None, typer.Option("--jobs", "-j", hidden=True)] = None,
 ) -> None:
     """Read the inputs, and say what was kept, dropped and assumed. Nothing runs."""
+    del out, jobs  # Accepted, so that `check` can stand in for another command in the same line.
     loaded = options.load_config(config, settings)
     notes = taxisim.check(loaded)
     if draw:

@@ -89,22 +89,21 @@ def find_nstar(
 
 
 def _cell(row: dict[str, Any], name: str) -> str:
-    from taxisim.analysis.ensemble import Estimate
-    from taxisim.analysis.sentences import rounded
+    from taxisim.report.words import estimate, with_interval
 
-    value, interval = rounded(Estimate(row[name], row[f"{name}_low"], row[f"{name}_high"]))
-    return f"{value} ({interval})" if interval else value
+    return with_interval(estimate(row, name))
 
 
 def _print_fleets(fleets: list[dict[str, Any]]) -> None:
-    exponents = {None: "-", 0: "0", 0.5: "1/2", 1: "1"}
+    from taxisim.report.words import EXPONENTS
+
     lines = [
         [
             f"{row['fleet_size']:,}",
             row["start"],
             _cell(row, "mean_wait"),
             "-" if row["omega0"] is None else f"{round(row['omega0'], 3) + 0:.3f}",
-            exponents[row["growth_exponent"]],
+            EXPONENTS[row["growth_exponent"]],
             row["phase"] or "-",
         ]
         for row in fleets
@@ -115,6 +114,7 @@ def _print_fleets(fleets: list[dict[str, Any]]) -> None:
 
 
 def _print_boundary(results: "Results", points: list[dict[str, Any]]) -> None:
+    from taxisim.report.words import outcome_text
     from taxisim.runner.columns import as_text
 
     titles = {
@@ -126,7 +126,7 @@ def _print_boundary(results: "Results", points: list[dict[str, Any]]) -> None:
     shown = [name for name in titles if name == "n_star" or any(p[name] for p in points)]
     names = [[as_text(point[axis]) or "-" for axis in results.axes] for point in points]
     lines = [
-        [*name, *(_cell(point, column) for column in shown), _outcome(point)]
+        [*name, *(_cell(point, column) for column in shown), outcome_text(point)]
         for name, point in zip(names, points, strict=True)
     ]
     say("The phase boundary, in taxis, with 95% intervals:\n")
@@ -134,10 +134,3 @@ def _print_boundary(results: "Results", points: list[dict[str, Any]]) -> None:
     for name, point in zip(names, points, strict=True):
         say(f"\n{', '.join(map(' = '.join, zip(results.axes, name, strict=True)))}")
         say("  " + point["message"].replace("\n", "\n  "))
-
-
-def _outcome(point: dict[str, Any]) -> str:
-    if point["status"] != "found":
-        return str(point["status"]).replace("n_star", "N*").replace("_", " ")
-    stops = {"precision": "precision reached", "budget": "budget ended", "limit": "size limit"}
-    return stops.get(point["stopped_by"], str(point["method"]))

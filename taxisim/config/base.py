@@ -89,10 +89,6 @@ class Scenario(Section):
             scenario = _replace(scenario, key.split("."), value)
         return scenario
 
-    def input_paths(self) -> list[Path]:
-        """The files and folders that the scenario names."""
-        return list(dict.fromkeys(paths_in(self)))
-
 
 def _replace(section: Any, keys: list[str], value: Any) -> Any:
     name, *rest = keys

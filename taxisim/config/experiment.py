@@ -20,6 +20,7 @@ from taxisim.config.problems import first_problem
 from taxisim.config.units import CommandLineText
 from taxisim.config.yaml_text import Place, parse_yaml
 from taxisim.errors import InputError, SettingError
+from taxisim.feedback import log
 from taxisim.readers.text import read_text
 
 MAX_CONFIG_BYTES = 5_000_000
@@ -70,7 +71,22 @@ class Config:
         if (count := math.prod(map(len, axes.values()))) > MAX_POINTS:
             problem = f"the sweep has {count:,} points, over the limit of {MAX_POINTS:,}."
             raise self._error(("sweep",), problem)
+        for key, sections in axes.items():
+            self._warn_of_lost_keys(key, sections)
         return axes
+
+    def _warn_of_lost_keys(self, key: str, swept: list[Any]) -> None:
+        written: Any = self._values
+        for name in key.split("."):
+            written = written.get(name) if isinstance(written, dict) else None
+        if isinstance(written, dict) and all(isinstance(section, dict) for section in swept):
+            same_kind = [s for s in swept if s.get("kind") == written.get("kind")]
+            if lost := [name for name in written if any(name not in s for s in same_kind)]:
+                log.warning(
+                    "%s: each value under sweep.%s replaces the whole of %s, so what that says "
+                    "of %s is not used.",
+                    *(self._source, key, key, ", ".join(map(str, lost))),
+                )
 
     @functools.cached_property
     def points(self) -> list[Point]:
@@ -182,12 +198,21 @@ def _override(config: Config, overrides: Mapping[str, Any]) -> Config:
         names = key.split(".", 1) if key.startswith("sweep.") else key.split(".")
         _assign(values, names, _from_working_directory(value))
         if isinstance(sweep := values.get("sweep"), dict):
+            _assign_in_swept_sections(sweep, key, _from_working_directory(value))
             values["sweep"] = {
                 axis: items
                 for axis, items in sweep.items()
                 if items is not None and not f"{axis}.".startswith(f"{key}.")
             }
     return replace(config, _values=values, _overridden=(*config._overridden, *overrides))
+
+
+def _assign_in_swept_sections(sweep: dict[str, Any], key: str, value: Any) -> None:
+    for axis, items in sweep.items():
+        if key.startswith(f"{axis}.") and isinstance(items, list):
+            for section in items:
+                if isinstance(section, dict):
+                    _assign(section, key.removeprefix(f"{axis}.").split("."), value)
 
 
 def _from_working_directory(value: Any) -> Any:

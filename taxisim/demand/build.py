@@ -9,8 +9,6 @@ from taxisim.demand.weights import node_weights, random_pairs
 from taxisim.errors import SettingError
 from taxisim.network.graph import Network
 
-__all__ = ["Demand", "load_demand"]
-
 
 def load_demand(config: DemandConfig, network: Network) -> Demand:
     """Requests start and end only on the network's `boardable` nodes."""

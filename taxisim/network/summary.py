@@ -1,7 +1,10 @@
 """Figures by which a user can tell whether a network was read as meant."""
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
+from taxisim.arrays import Floats
 from taxisim.network.cleaning import Cleaned
 from taxisim.network.edges import Edges
 from taxisim.network.graph import Network
@@ -11,6 +14,7 @@ from taxisim.readers.roads import Roads, lacks_reverse
 
 _PLAUSIBLE_EDGE_SECONDS = (0.5, 3600.0)
 _TOLERATED_BIAS = 0.02
+_SAMPLED_PAIRS, _LEAST_SOURCES = 250_000, 4
 _TOLERATED_ZERO_SHARE = 0.5
 _TOLERATED_LOSS = 0.1
 _REASONS = {
@@ -92,11 +96,30 @@ def speed_notes(name: str, edges: Edges) -> Notes:
 
 
 def step_notes(network: Network, time_step: float) -> Notes:
-    """By how much whole time steps lengthen the travel times, summed over all edges and periods."""
-    rounded = sum(network.steps(time_step, period).sum() for period in range(len(network.seconds)))
-    bias = float(rounded * time_step / network.seconds.sum() - 1)
-    said = f"Rounding to steps of {time_step:g} s changes the edges' total time by {bias:+.1%}."
+    """By how much whole time steps change the time between two nodes, in the day's first period.
+
+    Routes prefer short edges, which rounding changes most, so a sum over edges would say too little.
+    """
+    exact, rounded = network.seconds[0], network.steps(time_step, 0) * time_step
+    bias = 0.0
+    if not np.array_equal(exact, rounded):
+        before, after = (_mean_time(network, seconds) for seconds in (exact, rounded))
+        bias = after / before - 1
+    said = (
+        f"Rounding to steps of {time_step:g} s changes the mean time between nodes by {bias:+.1%}."
+    )
     if abs(bias) <= _TOLERATED_BIAS:
         return Notes({"rounding_bias": bias}, details=[said])
     advice = "Trip times and fleet sizes are off by about as much. A shorter time_step lessens it."
     return Notes({"rounding_bias": bias}, warnings=[f"{said} {advice}"])
+
+
+def _mean_time(network: Network, seconds: Floats) -> float:
+    """From a sample of nodes to all the others."""
+    nodes = network.node_count
+    count = min(nodes, max(_LEAST_SOURCES, _SAMPLED_PAIRS // nodes))
+    sources = np.random.default_rng(0).choice(nodes, count, replace=False)
+    roads = sparse.csr_array(
+        (np.maximum(seconds, 1e-9), (network.tail, network.head)), (nodes, nodes)
+    )
+    return float(dijkstra(roads, indices=sources).mean())

@@ -66,6 +66,9 @@ class Header:
         return found
 
     def lacks(self, what: str, example: str) -> InputError:
+        if self.section is None:
+            advice = "Rename a column." if self._is_named else "Add a header row."
+            return InputError(f"{self.path}: there is no {what} among {self._shown()}. {advice}")
         if not self._is_named:
             return InputError(
                 f"{self.path}: the file has no header row, so there is no {what}. Add one, or "

@@ -9,7 +9,8 @@ import pyarrow as pa
 from taxisim.arrays import Floats, Int32s
 from taxisim.config.reuse import shared
 from taxisim.config.stations import ClustersConfig, StationsScenario
-from taxisim.demand.build import Demand, load_demand
+from taxisim.demand.build import load_demand
+from taxisim.demand.demand import Demand
 from taxisim.network.build import build_network
 from taxisim.network.graph import Network
 from taxisim.notes import Notes

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import taxisim
+from taxisim.agents.engine import load
+from taxisim.agents.idle.value import turn_values
+from taxisim.agents.ledger import WaitCounts
 from tests.agents.street import positions, rides, street, write
 from tests.cities import lattice, weighted_lattice
 
@@ -162,8 +165,6 @@ def test_a_bad_policy_matrix_is_refused(tmp_path, rows, message):
 
 
 def test_value_iteration_discounts_along_the_street(tmp_path):
-    from taxisim.agents.engine import load
-    from taxisim.agents.idle.value import turn_values
 
     network = load(street(tmp_path, [(0, 0, 1)], [0]).scenario).network
     worth = turn_values(network, np.eye(10)[9], np.full(len(network.head), 0.5))
@@ -212,3 +213,27 @@ def test_replayed_trips_run_for_their_window_by_default(tmp_path):
     values = street(tmp_path, [(0, 0, 1), (200, 1, 2), (400, 2, 3)], [0])._values
     row = taxisim.run({k: v for k, v in values.items() if k != "horizon"}).runs.to_pylist()[0]
     assert (row["horizon"], row["requests"]) == (600, 3)
+
+
+@pytest.mark.parametrize(
+    ("settings", "warning"),
+    [
+        ({"horizon": 300}, "33% of them are never requested"),
+        ({"horizon": 5000}, "hours with no demand"),
+        ({"policy.batch.window": 5}, "policy.batch has no effect with policy.dispatch: booking"),
+        ({"time_step": 10, "riders.boarding_time": 4}, "boarding_time from 4 s into 0 s"),
+    ],
+)
+def test_a_setting_that_misleads_gets_a_warning(tmp_path, settings, warning):
+    trips = [(0, 0, 1), (200, 1, 2), (400, 2, 3)]
+    assert taxisim.check(street(tmp_path, trips, [0], {"horizon": 600})).warnings == []
+    config = street(tmp_path, trips, [0], {"horizon": 600, **settings})
+    (said,) = taxisim.check(config).warnings
+    assert warning in said
+    assert taxisim.run(config).runs["warnings"].to_pylist() == [said]
+
+
+def test_percentiles_count_waits_of_any_length():
+    counts = WaitCounts()
+    counts.add(np.array([7, 5_000_000, 3, 9_000_000], np.int32))
+    assert counts.percentiles([25, 50, 51, 99]) == [3, 7, 5_000_000, 9_000_000]

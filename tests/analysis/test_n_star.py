@@ -6,6 +6,7 @@ import math
 import pytest
 
 import taxisim
+from tests.agents.street import street
 from tests.cities import lattice, weighted_lattice
 
 SHORT = {"horizon": 10_000}
@@ -164,3 +165,10 @@ def test_a_controller_gets_its_n_star():
 def test_bad_options_are_named(options):
     with pytest.raises(taxisim.InputError, match=next(iter(options))):
         taxisim.find_nstar(lattice(20, 0.5), **options)
+
+
+def test_a_repeated_window_keeps_the_travel_times_of_its_hours(tmp_path):
+    """A trip every 10 s, there and back in 2 x 50 s, three times as slow from 08:00 to 09:00."""
+    settings = {"start_time": "08:00", "network.time_factors": {"08:00": 3, "09:00": 1}}
+    config = street(tmp_path, [(time, 0, 5) for time in range(0, 3600, 10)], [0], settings)
+    assert point(config, onset=False)["n_star"] == pytest.approx(30, abs=0.3)

@@ -6,7 +6,7 @@ from taxisim.agents.idle.stands import stand_cruising
 from taxisim.agents.idle.value import value_cruising
 from taxisim.agents.kernel.state import STAY, WALK, Cruising
 from taxisim.config.agents import AgentsScenario
-from taxisim.demand.build import Demand
+from taxisim.demand.demand import Demand
 from taxisim.network.graph import Network
 
 

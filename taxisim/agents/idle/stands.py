@@ -9,7 +9,7 @@ from taxisim.agents.kernel.state import Cruising
 from taxisim.agents.node_names import nodes_named
 from taxisim.arrays import Int32s, Int64s
 from taxisim.config.agents import Policy
-from taxisim.demand.build import Demand
+from taxisim.demand.demand import Demand
 from taxisim.network.graph import Network
 from taxisim.network.zones import partition
 

@@ -11,7 +11,7 @@ from taxisim.agents.idle.rows import turn_rows
 from taxisim.agents.kernel.state import Cruising
 from taxisim.arrays import Floats
 from taxisim.config.agents import Value
-from taxisim.demand.build import Demand
+from taxisim.demand.demand import Demand
 from taxisim.network.graph import Network
 
 _TOLERANCE = 1e-6

@@ -4,6 +4,7 @@ After a step's dispatch no queued request has a candidate. So the next step need
 the queue: only taxis that have moved or come free look at it, and only new requests look for taxis.
 """
 
+from taxisim.agents.kernel.distances import note_new_queue
 from taxisim.agents.kernel.nearest_taxi import ETA_SHIFT, NO_TAXI, best_bid, expect_search
 from taxisim.agents.kernel.queue import (
     bookers_waiting,
@@ -109,8 +110,10 @@ def _announce(world: World, offer: int, origin: int) -> None:
 def _keep_waiting(world: World, slot: int) -> None:
     request = world.pool.requests[slot]
     if not request.kind & HAILS and world.rules.booking_range != NEVER:
-        if world.rules.books_vacant and not has_queue(world.queue, request.origin, 0):
-            _announce(world, TAKES_ANYONE, request.origin)
+        if not has_queue(world.queue, request.origin, 0):
+            note_new_queue(world, request.origin)
+            if world.rules.books_vacant:
+                _announce(world, TAKES_ANYONE, request.origin)
         if request.kind & SHARES:
             _announce(world, TAKES_SHARERS, request.origin)
     join_queue(world.queue, world.pool.requests, slot)

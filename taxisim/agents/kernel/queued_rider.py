@@ -8,6 +8,7 @@ most one step a step, and as an occupied taxi follows its route, the detour that
 cost it never shrinks. Both need the triangle inequality; without it, a taxi looks on every edge.
 """
 
+from taxisim.agents.kernel.distances import least_distance, remember_distance
 from taxisim.agents.kernel.sharing import cheapest_insertion, is_on_the_way
 from taxisim.agents.kernel.state import (
     HAILS,
@@ -141,17 +142,38 @@ def _search_all_nodes(world: World, taxi: int, kind: int) -> None:
                 _try_node(world, taxi, kind, node, rider_eta)
 
 
-@kernel
-def _search_bookers(world: World, taxi: int, kind: int) -> None:
-    queues, nearest_first = world.queue.node_count[kind], world.rules.nearest_first
+@inlined
+def _range_is_listed(world: World, taxi: int) -> bool:
     reach = world.roads.outbound.reach[world.fleet.node[taxi]]
-    range_is_listed = world.rules.booking_range < reach + steps_to_node(world, taxi)
-    look_around = queues > _FEW_NODES and (range_is_listed or nearest_first)
+    return bool(world.rules.booking_range < reach + steps_to_node(world, taxi))
+
+
+@kernel
+def _search_kind(world: World, taxi: int, kind: int) -> None:
+    queues, nearest_first = world.queue.node_count[kind], world.rules.nearest_first
+    look_around = queues > _FEW_NODES and (_range_is_listed(world, taxi) or nearest_first)
     most_requests = _FEW_REQUESTS if look_around else queues
     if not nearest_first and _search_oldest(world, taxi, kind, most_requests):
         return
     if not (look_around and _search_around(world, taxi, kind)):
         _search_all_nodes(world, taxi, kind)
+
+
+@kernel
+def _search_bookers(world: World, taxi: int, is_vacant: bool) -> None:
+    here, lead = world.fleet.node[taxi], steps_to_node(world, taxi)
+    booking_range = world.rules.booking_range
+    search_is_long = booking_range != NEVER and not _range_is_listed(world, taxi)
+    least_eta = lead + least_distance(world, here) if search_is_long else 0
+    if least_eta > booking_range:
+        expect_in_range(world, taxi, least_eta)
+        return
+    for kind in range(0 if is_vacant else SHARES, SHARES + 1):
+        if world.queue.count[kind] > 0:
+            _search_kind(world, taxi, kind)
+    if search_is_long and is_vacant and world.matching.wish[taxi] == NONE:
+        least_eta = world.supply.look_at[taxi] - world.now + booking_range
+        remember_distance(world, here, least_eta - lead)
 
 
 @kernel
@@ -161,14 +183,14 @@ def find_wish(world: World, taxi: int) -> bool:
     matching.wish[taxi] = NONE
     matching.wish_serial[taxi] = NO_SERIAL
     matching.wish_eta[taxi] = NEVER
-    is_metric = world.roads.routes.metric
-    world.supply.look_at[taxi] = NEVER if is_metric else fleet.due[taxi] + 1
+    next_edge_at = world.now + steps_to_node(world, taxi) + 1
+    world.supply.look_at[taxi] = NEVER if world.roads.routes.metric else next_edge_at
     is_vacant = world.supply.offer[taxi] == TAKES_ANYONE
     for shares in range(0 if is_vacant else SHARES, SHARES + 1):
         if fleet.due[taxi] <= world.now and world.queue.count[HAILS | shares] > 0:
             _try_node(world, taxi, HAILS | shares, fleet.node[taxi], 0)
-        if world.queue.count[shares] > 0 and (world.rules.books_vacant or not is_vacant):
-            _search_bookers(world, taxi, shares)
+    if world.rules.books_vacant or not is_vacant:
+        _search_bookers(world, taxi, is_vacant)
     if fleet.parked[taxi]:
         world.supply.look_at[taxi] = NEVER
     return bool(matching.wish[taxi] != NONE)

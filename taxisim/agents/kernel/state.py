@@ -161,6 +161,17 @@ class Queue(Struct):
     node_place: Int32Grid
 
 
+class Distances(Struct):
+    """For each node, a lower bound on the time from it to any queued booker."""
+
+    least: Int64s
+    known_up_to: Int64s
+    """How many entries of `newcomers` that bound takes in. NONE if there is no bound."""
+    newcomers: Int32s
+    """A ring of the nodes at which a queue of bookers has started."""
+    newcomer_count: int
+
+
 class Matching(Struct):
     """Working space of the dispatch."""
 
@@ -227,6 +238,7 @@ class World(Struct):
     supply: Supply
     pool: Pool
     queue: Queue
+    distances: Distances
     matching: Matching
     cruising: Cruising
     tally: Tally

@@ -1,6 +1,7 @@
 """One time step, in the order of its events."""
 
 from taxisim.agents.kernel.dispatch import dispatch_new, dispatch_queue
+from taxisim.agents.kernel.distances import forget_distances
 from taxisim.agents.kernel.driving import arrive, depart
 from taxisim.agents.kernel.queue import bookers_waiting, hailers_waiting, leave_queue
 from taxisim.agents.kernel.requests import give_up
@@ -14,6 +15,7 @@ from taxisim.compiled import entry, inlined, kernel
 @kernel
 def _review_fleet(world: World) -> None:
     """Taxis that come on duty start from where they stopped."""
+    forget_distances(world)
     for taxi in range(len(world.fleet.node)):
         was_vacant = world.supply.offer[taxi] == TAKES_ANYONE
         review(world, taxi)
