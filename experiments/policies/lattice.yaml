@@ -7,10 +7,20 @@ demand:
     - {at: [30, 30], radius: 15, origins: 0.15}
     - {at: [70, 70], radius: 15, destinations: 0.15}
 fleet: {size: 400}
-policy:
-  booking_range: 150 s  # For the policies with a range.
-  batch: {window: 20 s, max_riders: 100}
-  rebalance: {interval: 2 min, zones: 16}
 horizon: 20000
 warmup: 5000
 replicates: 4
+sweep:
+  policy:
+    - {dispatch: booking}
+    - {idle: stay}
+    - {idle: rebalance, rebalance: {interval: 2 min, zones: 16}}
+    - {queue: nearest}
+    - {dispatch: batch, batch: {window: 30 s, max_riders: 100}}
+    - {dispatch: batch, batch: {window: 30 s, max_riders: 100, look_ahead: 30 s}}
+    - {booking_range: 150 s}
+    - {booking_range: 150 s, idle: stands}
+    - {booking_range: 150 s, idle: hot_spots}
+    - {booking_range: 150 s, idle: value}
+    - {booking_range: 150 s, idle: stations}
+    - {dispatch: hailing}

@@ -3,28 +3,14 @@
 import csv
 from pathlib import Path
 
+import yaml
+
 import taxisim
 from experiments.claims import Claim
 from experiments.yang.study import data_files, missing_files
 from taxisim.report.style import BLUE, GREY, RED, new_figure
 
-UNLIMITED = {"policy.booking_range": "inf"}
-POLICIES = {
-    "booking": UNLIMITED,
-    "booking, stay": UNLIMITED | {"policy.idle": "stay"},
-    "booking, rebalance": UNLIMITED | {"policy.idle": "rebalance"},
-    "nearest rider": UNLIMITED | {"policy.queue": "nearest"},
-    "batch": UNLIMITED | {"policy.dispatch": "batch"},
-    "batch, look ahead": UNLIMITED | {"policy.dispatch": "batch", "policy.batch.look_ahead": 30},
-    "range": {},
-    "range, stands": {"policy.idle": "stands"},
-    "range, hot spots": {"policy.idle": "hot_spots"},
-    "range, value": {"policy.idle": "value"},
-    "range, rebalance": {"policy.idle": "rebalance"},
-    "range, stations": {"policy.idle": "stations", "policy.stations.redistribution": "flow"},
-    "hailing": {"policy.dispatch": "hailing"},
-}
-SEARCH = {"precision": "5%", "budget": "20 s", "onset": False}
+SEARCH = {"precision": "10%", "budget": "100 s", "onset": False}
 ENDS = ("", "_low", "_high")
 
 
@@ -32,29 +18,34 @@ def reproduce(out: Path, figures: Path, data: Path | None) -> list[Claim]:
     figures.mkdir(parents=True, exist_ok=True)
     for path in sorted(Path(__file__).parent.glob("*.yaml")):
         if missing := missing_files([path], data):
-            print(
-                f"The ranking for {path.stem} is skipped: it needs {', '.join(missing)} in the data folder."
-            )
+            needs = ", ".join(missing)
+            print(f"The ranking for {path.stem} is skipped: it needs {needs} in the data folder.")
             continue
         config = taxisim.load(path, {key: data / file for key, file in data_files(path).items()})
-        rows = [measure(config, name, out / path.stem / str(i)) for i, name in enumerate(POLICIES)]
+        policies = yaml.safe_load(path.read_text())["sweep"]["policy"]
+        rows = [measure(config, p, out / path.stem / str(i)) for i, p in enumerate(policies)]
         rows.sort(key=lambda row: row["n_star"] or float("inf"))
         with (figures / f"{path.stem}.csv").open("w", newline="") as file:
             writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
             writer.writeheader()
             writer.writerows(rows)
-        draw(rows, config.scenario.fleet.size, figures / f"{path.stem}.png")
+        draw(rows, config.points[0].scenario.fleet.size, figures / f"{path.stem}.png")
     return []
 
 
-def measure(city: taxisim.Config, name: str, out: Path) -> dict:
-    config = taxisim.load(city, POLICIES[name])
-    (waits,) = taxisim.summarise(taxisim.run(config, out=out / "wait").runs, []).to_pylist()
-    brief = taxisim.load(config, {"horizon": 60, "warmup": 0, "replicates": 1})
+def name_of(policy: dict) -> str:
+    words = ["nearest rider" if "queue" in policy else policy.get("dispatch", "booking")]
+    words += ["look ahead"] * ("look_ahead" in policy.get("batch", {}))
+    words += [f"R = {policy['booking_range']}"] if "booking_range" in policy else []
+    words += [policy["idle"].replace("_", " ")] if "idle" in policy else []
+    return ", ".join(words)
+
+
+def measure(city: taxisim.Config, policy: dict, out: Path) -> dict:
+    config, name = taxisim.load(city, {"policy": policy}), name_of(policy)
+    (waits,) = taxisim.summarise(taxisim.run(config, out=out).runs, []).to_pylist()
     most = 10 * config.scenario.fleet.size
-    (found,) = taxisim.find_nstar(
-        brief, out=out / "n-star", max_fleet=most, **SEARCH
-    ).nstar.to_pylist()
+    (found,) = taxisim.find_nstar(config, out=out, max_fleet=most, **SEARCH).nstar.to_pylist()
     numbers = {f"n_star{end}": found[f"n_star{end}"] for end in ENDS}
     numbers |= {f"mean_wait{end}": waits[f"mean_wait{end}"] for end in ENDS}
     rounded = {key: None if value is None else round(value, 1) for key, value in numbers.items()}

@@ -33,10 +33,10 @@ class CapacitySearch:
         try:
             while True:
                 depth = self._climb(depth, guess)
-                if self._is_precise():
+                if limit := self._precise_limit():
                     share = f"{100 * self._precision:g}%"
                     reason = f"The search reached its precision of {share}, or one taxi."
-                    return Critical(FOUND, limit_of(self._levels).estimate, reason, "precision")
+                    return Critical(FOUND, limit.estimate, reason, "precision")
                 self._levels = []
                 depth = depth.at_least(self._prober.least_backlog(self._max_fleet))
                 if (capacity := self._shortfall(depth)) is not None:
@@ -58,12 +58,12 @@ class CapacitySearch:
             if depth.by == "count" and level.unsettled > _STARVING * level.root:
                 break
             self._levels.append(level)
-            if self._is_precise() or self._succeeds_by_count():
+            if self._precise_limit() or self._succeeds_by_count():
                 break
             limit = limit_of(self._levels)
-            is_unsettled = limit.is_confirmed and level.unsettled > limit.depth_doubt
+            is_unsettled = limit is not None and abs(level.unsettled) > limit.depth_doubt
             depth = self._longer(depth) if is_unsettled else self._deeper(depth)
-            centre = max(limit.estimate.value or centre, level.root / 2)
+            centre = max((limit and limit.estimate.value) or level.root, level.root / 2)
             spread = min(max(least_spread, 2 * level.noise / level.root), 0.12)
             replicates = _replicates_after(level, limit)
         return depth
@@ -76,16 +76,15 @@ class CapacitySearch:
             return False
         self._has_tried_count, self._levels = True, []
         self._climb(replace(last.depth, by="count"), min(last.root, 2 * self._prober.steady.busy))
-        if not self._is_precise():
+        if not self._precise_limit():
             self._levels = by_age
         return self._levels is not by_age
 
-    def _is_precise(self) -> bool:
-        if not self._levels:
-            return False
+    def _precise_limit(self) -> Limit | None:
         limit = limit_of(self._levels)
-        wanted = max(1, self._precision * (limit.estimate.value or 0))
-        return limit.is_confirmed and limit.reach <= wanted
+        if limit and limit.reach <= max(1, self._precision * (limit.estimate.value or 0)):
+            return limit
+        return None
 
     def _deeper(self, depth: Depth) -> Depth:
         return self._within_limits(replace(depth, backlog=_GROWTH * depth.backlog))
@@ -120,7 +119,7 @@ class CapacitySearch:
         stopped_by = "limit" if is_too_large else "budget"
         ended = "the probes reached their largest size" if is_too_large else "the time budget ended"
         advice = "" if is_too_large else " A larger --budget goes on from here."
-        if self._levels and (limit := limit_of(self._levels)).is_confirmed:
+        if limit := limit_of(self._levels):
             share = limit.reach / max(limit.estimate.value or 0, 1)
             if share < _WIDEST_USEFUL:
                 reason = (
@@ -132,8 +131,8 @@ class CapacitySearch:
         return Critical(HORIZON_TOO_SHORT, reason=reason, stopped_by=stopped_by)
 
 
-def _replicates_after(level: Level, limit: Limit) -> int:
-    if limit.is_confirmed and 12 * level.noise < limit.reach:
+def _replicates_after(level: Level, limit: Limit | None) -> int:
+    if limit and 12 * level.noise < limit.reach:
         return 2
     return 8 if level.noise > 0.02 * level.root else 4
 

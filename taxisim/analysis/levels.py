@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from taxisim.analysis.probes import Depth, Prober
-from taxisim.analysis.roots import crossing
+from taxisim.analysis.probes import Capacities, Depth, Prober
+from taxisim.analysis.roots import Root, crossing
 
 _NEAR_ENOUGH = 0.03
 _MOST_TRIES = 6
+_BEND = 5
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,9 @@ class Level:
     depth: Depth
     root: float
     noise: float
-    """Half the width of the 95% interval, with room for the curve between the two sizes."""
+    """Half the width of the 95% interval."""
+    curve: float
+    """How far the root may lie from the line between the two sizes."""
     unsettled: float
     """How much larger the root is by the pace of the oldest request than by all pick-ups,
     less one standard error."""
@@ -63,10 +66,17 @@ def measure(
         ):
             centre = min(max(root.value, centre / 2), 2 * centre)
         else:
-            curve = abs((root.value - small) * (root.value - large)) / max(root.value, 1)
-            gaps = (found.served - found.pace).ravel() / root.slope
-            unsettled = max(gaps.mean() - gaps.std(ddof=1) / math.sqrt(gaps.size), 0)
-            return Level(depth, root.value, root.noise + curve, float(unsettled))
+            return _level(depth, found, root)
         if large == max_fleet and found.served[1].mean() < 1:
             return None
     return None
+
+
+def _level(depth: Depth, found: Capacities, root: Root) -> Level:
+    """The farther capacity is from being in proportion to size, the more it may bend."""
+    (small, large), size = found.sizes, max(root.value, 1)
+    bend = 1 + _BEND * abs(root.slope * root.value - 1)
+    curve = bend * abs((root.value - small) * (root.value - large)) / size
+    gaps = (found.served - found.pace).ravel() / root.slope
+    beyond_chance = max(abs(gaps.mean()) - gaps.std(ddof=1) / math.sqrt(gaps.size), 0)
+    return Level(depth, root.value, root.noise, curve, math.copysign(beyond_chance, gaps.mean()))

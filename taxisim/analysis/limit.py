@@ -24,28 +24,36 @@ class Limit:
     reach: float
     """From the estimate to the farther end of its interval."""
     depth_doubt: float
-    is_confirmed: bool
-    """Two depths agree, or three show how fast the root settles."""
+    """The part of that which a deeper backlog would lessen."""
 
 
-def limit_of(levels: list[Level]) -> Limit:
+def limit_of(levels: list[Level]) -> Limit | None:
+    """None until there are levels of two depths."""
+    pairs = [(a, b) for a, b in itertools.pairwise(levels) if a.depth.backlog < b.depth.backlog]
+    if not pairs:
+        return None
+    chance = math.hypot(*(level.noise + level.curve for level in pairs[-1]))
+    to_come, least, most = _still_to_come([b.root - a.root for a, b in pairs], chance)
     last = levels[-1]
-    deepenings = [
-        (a, b) for a, b in itertools.pairwise(levels) if a.depth.backlog < b.depth.backlog
-    ]
-    moves = [b.root - a.root for a, b in deepenings] or [math.inf]
-    is_moving = bool(deepenings) and abs(moves[-1]) > math.hypot(*(x.noise for x in deepenings[-1]))
-    to_come, ends = 0.0, [-abs(moves[-1]), abs(moves[-1])]
-    if is_moving and len(moves) > 1 and moves[-1] * moves[-2] > 0:
-        ratio = min(max(moves[-1] / moves[-2], _LEAST_RATIO), MOST_RATIO)
-        to_come = moves[-1] * ratio / (1 - ratio)
-        ends = [0.0, moves[-1], 2 * to_come]
-    value = last.root + to_come
-    low = last.root - last.noise + min(ends)
-    high = last.root + last.noise + max(ends) + last.unsettled
+    value, error = last.root + to_come, last.noise + last.curve
+    low = last.root - error + least + min(last.unsettled, 0)
+    high = last.root + error + most + max(last.unsettled, 0)
     return Limit(
         Estimate(value, max(low, 0.0), high),
         reach=max(value - low, high - value),
-        depth_doubt=max(abs(end - to_come) for end in ends),
-        is_confirmed=bool(deepenings) and (not is_moving or len(moves) > 1),
+        depth_doubt=max(to_come - least, most - to_come),
     )
+
+
+def _still_to_come(moves: list[float], chance: float) -> tuple[float, float, float]:
+    """The root's likely further move, and the least and the most that it may be."""
+    move = moves[-1]
+    if abs(move) <= chance:
+        return 0.0, -abs(move), abs(move)
+    if len(moves) == 1 or move * moves[-2] <= 0:
+        likely, ends = 0.0, [-move, move * MOST_RATIO / (1 - MOST_RATIO)]
+    else:
+        ratio = min(max(move / moves[-2], _LEAST_RATIO), MOST_RATIO)
+        likely = move * ratio / (1 - ratio)
+        ends = [0.0, move, 2 * likely]
+    return likely, min(ends), max(ends)

@@ -98,16 +98,14 @@ def speed_notes(name: str, edges: Edges) -> Notes:
 def step_notes(network: Network, time_step: float) -> Notes:
     """By how much whole time steps change the time between two nodes, in the day's first period.
 
-    Routes prefer short edges, which rounding changes most, so a sum over edges would say too little.
+    Routes prefer short edges, which rounding changes most, so a sum over edges says too little.
     """
     exact, rounded = network.seconds[0], network.steps(time_step, 0) * time_step
     bias = 0.0
     if not np.array_equal(exact, rounded):
         before, after = (_mean_time(network, seconds) for seconds in (exact, rounded))
         bias = after / before - 1
-    said = (
-        f"Rounding to steps of {time_step:g} s changes the mean time between nodes by {bias:+.1%}."
-    )
+    said = f"Rounding to steps of {time_step:g} s changes mean times between nodes by {bias:+.1%}."
     if abs(bias) <= _TOLERATED_BIAS:
         return Notes({"rounding_bias": bias}, details=[said])
     advice = "Trip times and fleet sizes are off by about as much. A shorter time_step lessens it."

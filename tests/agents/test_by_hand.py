@@ -237,3 +237,13 @@ def test_percentiles_count_waits_of_any_length():
     counts = WaitCounts()
     counts.add(np.array([7, 5_000_000, 3, 9_000_000], np.int32))
     assert counts.percentiles([25, 50, 51, 99]) == [3, 7, 5_000_000, 9_000_000]
+
+
+def test_taxis_can_be_steered_between_stations(tmp_path):
+    """Requests start at nodes 1 and 8 alone, one to three, so vacant taxis head for those."""
+    trips = [(0, 1, 8), *[(9000, 8, 1)] * 3]
+    policy = {"idle": "stations", "stations": {"count": 2, "redistribution": "arrival"}}
+    settings = {"policy": policy, "fleet.size": 300, "output.nodes": True, "horizon": 4000}
+    visits = taxisim.run(street(tmp_path, trips, [5], settings))["nodes"]["vacant_arrival_rate"]
+    assert visits[0].as_py() == visits[9].as_py() == 0
+    assert visits[8].as_py() / visits[1].as_py() == pytest.approx(3, rel=0.05)

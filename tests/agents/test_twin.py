@@ -4,11 +4,14 @@ from unittest import mock
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from taxisim.agents.kernel import state
 from taxisim.agents.tables import outcome
+from taxisim.config.network import LatticeConfig
+from taxisim.network.lattice import lattice
 from taxisim.network.routing import Nearby, nearby
-from tests.agents.cities import cities, one_of, records_of, simulate, twin_of
+from tests.agents.cities import cities, city, one_of, records_of, simulate, twin_of
 
 FIELDS = ("time", "direct", "taxi", "booking", "pickup", "dropoff", "shared")
 
@@ -79,3 +82,22 @@ def test_many_more_cities(city, chunk, width):
 def test_hub_labels_give_the_same_runs(city):
     inputs, scenario = city
     assert_agrees(inputs, scenario.changed({"network.routing": "hierarchy"}))
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 1000), one_of(3, 6), one_of(0, 0.5), one_of(15, 40))
+def test_a_starved_district_with_taxis_roaming_beyond_it(seed, booking_range, p_s, width):
+    """Taxis far from every queue sleep, and have to wake just as a rider comes into range."""
+    district = {"node": 0, "radius": 7, "origins": 1}
+    changes = {
+        "network": {"kind": "lattice", "side": 12, "travel_time": [1, 3], "seed": seed},
+        "demand": {"kind": "uniform", "rate": 1, "hot_spots": [district]},
+        "backlog.size": 90,
+        "fleet.size": 12,
+        "policy.booking_range": booking_range,
+        "sharing": {"p_s": p_s, "max_detour": 8},
+        "horizon": 150,
+        "seed": seed,
+    }
+    network = lattice(LatticeConfig(**changes["network"]))
+    assert_agrees_with_short_lists(city(network, changes), None, width)

@@ -27,20 +27,22 @@ def test_a_slope_that_could_be_zero_gives_no_interval():
 
 
 def levels(*roots):
-    return [Level(Depth(4**i), root, noise=0.1, unsettled=0.0) for i, root in enumerate(roots)]
+    return [
+        Level(Depth(4**i), root, noise=0.1, curve=0.0, unsettled=0.0)
+        for i, root in enumerate(roots)
+    ]
 
 
 @pytest.mark.parametrize("power", [0.25, 0.5, 1])
 def test_a_root_that_falls_like_a_power_of_the_depth_is_extrapolated(power):
     limit = limit_of(levels(*(100 + 40 * 4 ** (-power * i) for i in range(3))))
     assert limit.estimate.value == pytest.approx(100)
-    assert limit.is_confirmed
 
 
-def test_one_depth_or_two_that_differ_confirm_nothing():
-    assert [
-        limit_of(levels(*roots)).is_confirmed for roots in ([100], [101, 100], [100.1, 100])
-    ] == [False, False, True]
+def test_one_depth_gives_no_limit_and_two_allow_for_a_slow_fall():
+    assert limit_of(levels(100)) is None
+    assert limit_of(levels(100.1, 100)).reach == pytest.approx(0.2)
+    assert limit_of(levels(104, 103)).estimate.low == pytest.approx(103 - 1 * 3 - 0.1)
 
 
 def test_the_onsets_interval_holds_the_median():

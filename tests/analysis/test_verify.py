@@ -22,8 +22,8 @@ def search(config, precision="1%"):
     return row
 
 
-def shown(row):
-    return f"{row['n_star']:.1f} ({row['n_star_low']:.1f} to {row['n_star_high']:.1f})"
+def shown(row, name="n_star"):
+    return f"{row[name]:.1f} ({row[f'{name}_low']:.1f} to {row[f'{name}_high']:.1f})"
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_critical_sizes_for_booking(config, n_star):
     ("config", "n_star"), [(weighted_lattice(HAILING), 691), (lattice(100, 1, HAILING), 146.8)]
 )
 def test_critical_sizes_for_hailing(config, n_star):
-    row = search(config, "10%")
+    row = search(config, "5%")
     print(f"reference {n_star}, found {shown(row)}")
     assert row["n_star"] == pytest.approx(n_star, rel=0.05)
 
@@ -91,3 +91,21 @@ def test_a_backlog_drains_above_n_star_and_grows_below(settings):
     print(f"{settings}: N* {shown(row)}; waiting at the end with {sizes} taxis: {left.tolist()}")
     assert (left[0] > 2 * backlog).all()
     assert (left[1] < backlog / 4).all()
+
+
+@pytest.mark.parametrize(
+    ("settings", "onset"),
+    [
+        ({"horizon": 100_000}, 240),
+        ({"sharing.p_s": 0.5}, 204),
+        ({"sharing.p_s": 1}, 165),
+        ({"policy.booking_range": 100}, 204),
+        ({"policy.booking_range": 50}, 175),
+    ],
+)
+def test_onsets(settings, onset):
+    """The reference is good to 5 taxis."""
+    config = lattice(100, 1, {"horizon": 10_000, **settings})
+    (row,) = taxisim.find_nstar(config, precision="5%", budget="inf").nstar.to_pylist()
+    print(f"{settings}: reference {onset}, found {shown(row, 'n_onset')}")
+    assert row["n_onset_low"] - 5 <= onset <= row["n_onset_high"] + 5
