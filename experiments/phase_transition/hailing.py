@@ -13,9 +13,6 @@ from experiments.yang.rows import Row, groups, measured, rows_of, shown, steepes
 from experiments.yang.study import Study
 from taxisim.report import style
 
-_LEVEL = 0.1
-"""A queue has stopped growing if it gains less than this share. Steady growth gives 0.4."""
-
 
 def figure_10(study: Study) -> Iterator[Claim]:
     """Figure 10, booking against hailing."""
@@ -42,8 +39,8 @@ def figure_10(study: Study) -> Iterator[Claim]:
         "figure 10b",
         f"N* is {shown(found['hailing'], 'n_star')}, and the closed form "
         f"{found['hailing']['bound_hailing']:.1f}. From the third to the last quarter of "
-        f"{times[-1]:,.0f} s the queue gains: {gains}.",
-        verdict(all(row["growth_high"] > _LEVEL for row in rows)),
+        f"{times[-1]:,.0f} s a steadily growing queue would gain 40%. It gains: {gains}.",
+        verdict(all(row["growth_low"] > 0 for row in rows)),
         name,
     )
     horizon = found["booking"]["horizon"]

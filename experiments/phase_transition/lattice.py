@@ -9,8 +9,10 @@ from experiments.claims import Claim, verdict
 from experiments.phase_transition import claim
 from experiments.yang import findings, plots, shared
 from experiments.yang.rows import (
+    Row,
     Rows,
     column,
+    divided,
     groups,
     is_below,
     is_near,
@@ -92,51 +94,65 @@ def figure_7(study: Study) -> Iterator[Claim]:
 def figure_8(study: Study) -> Iterator[Claim]:
     """Figure 8, N* against sharing, demand and the time step."""
     by_sharing, by_demand = study.n_star("sharing", onset=True), shared.by_demand(study)
-    by_step = study.n_star("time_step", precision="1%", onset=True)
+    by_step, whole = (
+        study.n_star(name, precision="1%", onset=True) for name in ("time_step", "whole_seconds")
+    )
     rate = study.config("time_step").scenario.demand.rate
     figure = plots.boundary_figure(by_sharing, by_demand, panels=3)
     third = figure.axes[2]
     plots.logarithmic(third, "x")
-    plots.boundary(third, by_step, "time_step")
-    third.axhline(by_step[0]["bound_booking"], ls=":", color=style.GREY, label="closed form")
+    shares = {
+        "edges in 64ths of a second": _of_proportion(by_step),
+        "edges in whole seconds": _of_proportion(whole),
+    }
+    for look, (label, rows) in enumerate(shares.items(), 2):
+        plots.curve(third, rows, "time_step", "share", label, look)
+    third.axhline(1, ls=":", color=style.GREY)
     plots.finish(third, f"The time step, at {rate:g} requests a second")
     name = study.publish("figure-8", figure)
     study.tabulate("figure-8a", by_sharing, "p_s n_star n_onset")
     study.tabulate("figure-8b", by_demand, "rate n_star n_onset bound_booking")
-    study.tabulate("time-step", by_step, "time_step n_star n_onset bound_booking")
+    steps = [row | {"lattice": label} for label, rows in shares.items() for row in rows]
+    study.tabulate("time-step", steps, "lattice time_step n_star n_onset bound_booking share")
 
     yield claim("N* falls with p_s", "figure 8a", *findings.falls_with_sharing(by_sharing), name)
     yield claim(
         "N* is sub-linear at high demand", "figure 8b", *findings.is_sub_linear(by_demand), name
     )
-    yield _time_step(by_step, rate, name)
+    yield _time_step(*shares.values(), rate, name)
     yield _onset_bends(by_demand, by_step[-1] | {"rate": rate}, name)
 
 
-def _time_step(rows: Rows, rate: float, figure: str) -> Claim:
-    """The closed form is in proportion to the demand, so the bend is the distance from it."""
-    coarse, fine, linear = rows[0], rows[-1], rows[0]["bound_booking"]
-    removed = (fine["n_star"] - coarse["n_star"]) / (linear - coarse["n_star"])
+def _of_proportion(rows: Rows) -> Rows:
+    """The closed form is in proportion to the demand, so the bend is N*'s shortfall from it."""
+    return [row | divided(row, "n_star", row["bound_booking"], "share") for row in rows]
+
+
+def _time_step(rows: Rows, whole: Rows, rate: float, figure: str) -> Claim:
+    coarse, fine = rows[0], rows[-1]
+    removed = (fine["share"] - coarse["share"]) / (1 - coarse["share"])
     ours = (
-        f"At {rate:g} requests a second, proportion gives {linear:,.0f}. N* is "
-        f"{shown(coarse, 'n_star')} with steps of {coarse['time_step']:g} s and "
-        f"{shown(fine, 'n_star')} with 1/{1 / fine['time_step']:g} s: the step makes "
-        f"{removed:.0%} of the bend."
+        f"At {rate:g} requests a second N* is {shown(coarse, 'share', '.1%')} of proportion with "
+        f"steps of {coarse['time_step']:g} s, and {shown(fine, 'share', '.1%')} with "
+        f"1/{1 / fine['time_step']:g} s, which removes {removed:.0%} of the bend. With edges of "
+        f"whole seconds it stays at {shown(whole[-1], 'share', '.1%')}."
     )
-    text = "The bend in N* comes from the finite network, so it survives a short time step"
+    text = "The bend in N* comes from the finite network, so it survives a finer clock"
     return claim(text, '"probably" (section V A)', ours, verdict(removed < 0.5), figure)
 
 
-def _onset_bends(by_demand: Rows, fine: dict, figure: str) -> Claim:
-    low, high = (findings.per_request(row, "n_onset") for row in (by_demand[0], fine))
-    ours = (
-        f"At T = {fine['horizon']:,.0f} s the onset over the rate is {shown(low, 'n')} at "
-        f"{by_demand[0]['rate']:g} requests a second, and {shown(high, 'n')} at {fine['rate']:g} "
-        "with the shortest step."
+def _onset_bends(by_demand: Rows, fine: Row, figure: str) -> Claim:
+    low, high = (
+        divided(row, "n_onset", row["bound_booking"], "share") for row in (by_demand[0], fine)
     )
-    text = "The knee of finite runs is sub-linear in the demand, whatever the time step"
+    ours = (
+        f"At T = {fine['horizon']:,.0f} s the onset is {shown(low, 'share', '.0%')} of the closed "
+        f"form at {by_demand[0]['rate']:g} requests a second, and {shown(high, 'share', '.0%')} at "
+        f"{fine['rate']:g} with the finest clock."
+    )
+    text = "The knee of finite runs is sub-linear in the demand, on any clock"
     return claim(
-        text, "figure 8b, read as the onset", ours, verdict(is_below(high, low, "n")), figure
+        text, "figure 8b, read as the onset", ours, verdict(is_below(high, low, "share")), figure
     )
 
 

@@ -2,7 +2,7 @@
 network: {kind: lattice, side: 100, travel_time: [1, 6]}
 demand: {kind: uniform, rate: 1}
 sharing: {max_detour: 180}
-horizon: 20000
+horizon: 100000
 replicates: 6
 sweep:
   fleet.size: [130, 205, 320]

@@ -9,7 +9,17 @@ import taxisim
 from experiments.claims import Claim, verdict
 from experiments.phase_transition import claim, maps
 from experiments.yang import plots
-from experiments.yang.rows import Row, is_below, one, shown, where
+from experiments.yang.rows import (
+    Row,
+    Rows,
+    column,
+    divided,
+    groups,
+    is_below,
+    measured,
+    rows_of,
+    shown,
+)
 from experiments.yang.study import Study
 from taxisim.report import style
 
@@ -61,55 +71,59 @@ def figure_17(study: Study) -> Iterator[Claim]:
         plots.waits_by(axes, means, "p_s", "mean_travel")
         axes.sharey(panels[0])
         plots.finish(axes, f"{title}, one day")
-        rows = study.n_star(demand, {"sweep.sharing.p_s": [0, 1]}, target_wait=_TARGET_WAIT)
         days += [row | {"demand": demand} for row in means]
-        found += [row | {"demand": demand} for row in rows]
+        found.append(_fleets(study, demand))
     name = study.publish("figure-17", figure)
     study.tabulate("figure-17", days, "demand p_s fleet_size mean_travel mean_wait")
-    study.tabulate("real-demand", found, "demand p_s n_star n_target bound_busy")
+    study.tabulate("real-demand", found, "demand bound_busy n_star alone sharing saving")
 
-    real, steady, random = (one(found, demand=demand, p_s=0) for demand in _DEMANDS)
+    real, steady, random = found
     yield claim(
         "Real demand needs more taxis than random demand, although its trips are shorter",
         "figure 17",
-        f"N* is {shown(real, 'n_star')} against {shown(random, 'n_star')}. A mean wait of "
-        f"{_TARGET_WAIT} s over the day takes {shown(real, 'n_target')} against "
-        f"{shown(random, 'n_target')}.",
-        verdict(is_below(random, real, "n_star"), is_below(random, real, "n_target")),
+        f"A mean wait of {_TARGET_WAIT} s over the day takes {shown(real, 'alone')} against "
+        f"{shown(random, 'alone')}. But N*, which lets a backlog outlast the rush hours, is "
+        f"{shown(real, 'n_star')} against {shown(random, 'n_star')}.",
+        verdict(is_below(random, real, "alone"), is_below(random, real, "n_star")),
         name,
     )
-    ratios = [_over(row, "n_target", row["bound_busy"]) for row in (real, steady, random)]
+    ratios = [divided(row, "alone", row["bound_busy"], "ratio") for row in found]
     yield claim(
         "Clustering in space makes the fleet less efficient",
         "section VI",
-        "Taxis for each busy one at that wait: {} with real trips, {} with their places at a "
-        "steady rate, {} with random trips.".format(
-            *(shown(row, "ratio", ".2f") for row in ratios)
-        ),
+        "Taxis for each busy one at that wait: " + _for_each_demand(ratios, "ratio", ".2f"),
         verdict(is_below(ratios[2], ratios[1], "ratio")),
         name,
     )
-    savings = {
-        measure: [_saving(*where(found, demand=d), measure) for d in ("real_day", "random_day")]
-        for measure in ("n_star", "n_target")
-    }
-    percent = [shown(row, "saving", ".0%") for pair in savings.values() for row in pair]
     yield claim(
-        "Real demand gains more from sharing",
+        "Real demand gains more from sharing, and so do its places alone",
         "figure 17",
-        "p_s = 1 lowers N* by {} against {}, and the fleet for that wait by {} against {}.".format(
-            *percent
-        ),
-        verdict(*(is_below(second, first, "saving") for first, second in savings.values())),
+        "p_s = 1 lowers the fleet for that wait by " + _for_each_demand(found, "saving", ".0%"),
+        verdict(is_below(random, real, "saving"), is_below(random, steady, "saving")),
         name,
     )
 
 
-def _over(row: Row, name: str, divisor: float) -> Row:
-    return {f"ratio{end}": row[name + end] / divisor for end in ("", "_low", "_high")}
+def _for_each_demand(rows: Rows, name: str, form: str) -> str:
+    text = "{} with real trips, {} with their places at a steady rate, {} with random trips."
+    return text.format(*(shown(row, name, form) for row in rows))
 
 
-def _saving(alone: Row, sharing: Row, name: str) -> Row:
-    """The interval takes the worst ends of both, so it is wider than 95%."""
-    ends = [("", ""), ("_low", "_high"), ("_high", "_low")]
-    return {f"saving{a}": 1 - sharing[name + b] / alone[name + a] for a, b in ends}
+def _fleets(study: Study, demand: str) -> Row:
+    """N* without sharing, and the fleets that meet the target over one day without and with it."""
+    [row] = study.n_star(demand, {"sharing.p_s": 0, "replicates": 1})
+    alone, sharing = (
+        np.array([_meets_target(runs) for runs in groups(group, "replicate").values()])
+        for group in groups(rows_of(study.sweep(demand).runs), "p_s").values()
+    )
+    row |= measured("alone", alone) | measured("sharing", sharing)
+    return row | measured("saving", 1 - sharing / alone) | {"demand": demand}
+
+
+def _meets_target(runs: Rows) -> float:
+    """The size from which one replicate's wait stays within the target, by interpolation."""
+    sizes, waits = column(runs, "fleet_size"), np.log(column(runs, "mean_wait") / _TARGET_WAIT)
+    if not waits[0] > 0 >= waits[-1]:
+        raise taxisim.RunError(f"The sweep's sizes do not enclose a wait of {_TARGET_WAIT} s.")
+    last = np.flatnonzero(waits > 0)[-1]
+    return float(np.interp(0, waits[[last + 1, last]], sizes[[last + 1, last]]))

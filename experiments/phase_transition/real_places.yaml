@@ -4,5 +4,5 @@ demand: {kind: trips, path: manhattan-trips/32874_samples_01_feb_2011_NY.csv.gz,
 horizon: 24 h
 replicates: 3
 sweep:
-  sharing.p_s: [0, 0.5, 1]
-  fleet.size: [300, 400, 500, 600, 700, 800, 900, 1000, 1200]
+  sharing.p_s: [0, 1]
+  fleet.size: {from: 300, to: 1100, step: 25}

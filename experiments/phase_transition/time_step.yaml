@@ -1,5 +1,5 @@
-# Figure 8b: how much of the bend comes from the time step. Travel times stay whole seconds.
-network: {kind: lattice, side: 100, travel_time: [1, 6]}
+# Figure 8b: how much of the bend comes from the time step. Edges take 1 to 6 s, in 64ths of a second.
+network: {kind: lattice, side: 100, travel_time: [64, 384], time_factors: {"00:00": 0.015625}}
 demand: {kind: uniform, rate: 4}
 horizon: 10000
 replicates: 6

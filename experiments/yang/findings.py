@@ -3,15 +3,15 @@
 from itertools import combinations
 
 from experiments.claims import verdict
-from experiments.yang.rows import Row, Rows, falls, groups, is_below, shown
+from experiments.yang.rows import Rows, divided, falls, groups, is_below, shown
 
 Finding = tuple[str, str]
 
 
-def falls_with_sharing(rows: Rows) -> Finding:
-    steps = falls(rows, "n_star")
+def falls_with_sharing(rows: Rows, name: str = "n_star") -> Finding:
+    steps = falls(rows, name)
     ours = (
-        f"{shown(rows[0], 'n_star')} at p_s = 0 and {shown(rows[-1], 'n_star')} at 1; it falls at "
+        f"{shown(rows[0], name)} at p_s = 0 and {shown(rows[-1], name)} at 1; it falls at "
         f"{sum(steps)} of {len(steps)} steps."
     )
     return ours, verdict(*steps)
@@ -24,13 +24,8 @@ def falls_with_range(rows: Rows) -> Finding:
     return ours, verdict(*falls(rows, "n_star"))
 
 
-def per_request(row: Row, name: str = "n_star") -> Row:
-    """Taxis for each request a second."""
-    return {f"n{end}": row[name + end] / row["rate"] for end in ("", "_low", "_high")}
-
-
 def is_sub_linear(rows: Rows) -> Finding:
-    first, last = per_request(rows[0]), per_request(rows[-1])
+    first, last = (divided(row, "n_star", row["rate"], "n") for row in (rows[0], rows[-1]))
     ours = (
         f"N* over the rate is {shown(first, 'n')} at {rows[0]['rate']:g} requests a second and "
         f"{shown(last, 'n')} at {rows[-1]['rate']:g}."

@@ -22,6 +22,7 @@ _LABELS = {
     "n_star": "Taxis",
     "p_s": "Share open to sharing, $p_s$",
     "rate": "Requests a second",
+    "share": "N* over the closed form",
     "time_step": "Time step (s)",
     "trip": "Mean direct trip (s)",
 }
@@ -74,8 +75,9 @@ def waits_by(axes: Axes, rows: Rows, by: str, measure: str = "mean_wait") -> Non
 
 
 def boundary(axes: Axes, rows: Rows, x: str) -> None:
-    """N*, and the onset if it was measured."""
-    curve(axes, rows, x, "n_star", "N*")
+    """N* and the onset, each if it was measured."""
+    if all(row["n_star"] is not None for row in rows):
+        curve(axes, rows, x, "n_star", "N*")
     if all(row["n_onset"] is not None for row in rows):
         curve(axes, rows, x, "n_onset", f"onset at T = {rows[0]['horizon']:,.0f} s", 1)
 

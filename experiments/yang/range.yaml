@@ -5,4 +5,4 @@ horizon: 1000
 replicates: 1
 sweep:
   sharing.p_s: [0, 0.5, 1]
-  policy.booking_range: [inf, 100, 50, 25]
+  policy.booking_range: [inf, 150, 100, 50]

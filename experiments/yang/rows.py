@@ -41,6 +41,10 @@ def measured(name: str, values: Iterable[float]) -> Row:
     return dict(zip((name, f"{name}_low", f"{name}_high"), mean_interval(values), strict=True))
 
 
+def divided(row: Row, name: str, divisor: float, result: str) -> Row:
+    return {result + end: row[name + end] / divisor for end in ("", "_low", "_high")}
+
+
 def shown(row: Row, name: str, form: str = ",.0f", unit: str = "") -> str:
     value, low, high = (row[name + end] for end in ("", "_low", "_high"))
     return f"{value:{form}}{unit} ({low:{form}} to {high:{form}})"

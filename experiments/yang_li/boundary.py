@@ -11,6 +11,7 @@ from experiments.yang.rows import (
     Row,
     Rows,
     column,
+    groups,
     is_below,
     is_near,
     one,
@@ -80,11 +81,17 @@ def figure_4(study: Study) -> Iterator[Claim]:
         name,
     )
     [spot] = study.n_star("clustered", {"policy.dispatch": "booking"}, precision="1%")
+    at_theirs = [
+        one(rows, dispatch="booking", demand=demand, horizon=horizon, fleet_size=_THEIR_BOOKING)
+        for demand in ("hot spot", "uniform")
+    ]
     yield claim(
-        "Under booking, uneven g_i does not move the transition (taken as 5%)",
+        "Under booking, uneven g_i does not move N* (taken as 5%)",
         "figure 4d",
         f"N* is {shown(spot, 'n_star')} with a hot spot and {shown(found['booking'], 'n_star')} "
-        "without.",
+        f"without. From an empty start, {_THEIR_BOOKING} taxis give waits of "
+        + " and ".join(shown(row, "mean_wait", unit=" s") for row in at_theirs)
+        + ".",
         verdict(is_near(spot["n_star"], found["booking"]["n_star"])),
         name,
     )
@@ -115,7 +122,7 @@ def figure_5(study: Study) -> Iterator[Claim]:
     ranges = where(shared.by_range(study), p_s=0)
     yield claim("N* falls with a smaller R", "figure 5a", *findings.falls_with_range(ranges), name)
     ample = where(waits, fleet_size=max(row["fleet_size"] for row in waits))
-    far, near = (one(ample, booking_range=ranges[i]["booking_range"]) for i in (0, -1))
+    [near], *_, [far] = groups(ample, "booking_range").values()
     yield claim(
         "With enough taxis, a smaller R lengthens the wait",
         "section V A",
