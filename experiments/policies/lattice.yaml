@@ -21,6 +21,6 @@ sweep:
     - {booking_range: 150 s}
     - {booking_range: 150 s, idle: stands}
     - {booking_range: 150 s, idle: hot_spots}
-    - {booking_range: 150 s, idle: value}
+    - {booking_range: 150 s, idle: value, value: {sharpness: 5}}
     - {booking_range: 150 s, idle: stations}
     - {dispatch: hailing}

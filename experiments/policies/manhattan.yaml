@@ -16,6 +16,6 @@ sweep:
     - {booking_range: 20 min}
     - {booking_range: 20 min, idle: stands}
     - {booking_range: 20 min, idle: hot_spots}
-    - {booking_range: 20 min, idle: value}
+    - {booking_range: 20 min, idle: value, value: {sharpness: 5}}
     - {booking_range: 20 min, idle: stations}
     - {dispatch: hailing}

@@ -10,7 +10,7 @@ from experiments.claims import Claim
 from experiments.yang.study import data_files, missing_files
 from taxisim.report.style import BLUE, GREY, RED, new_figure
 
-SEARCH = {"precision": "10%", "budget": "100 s", "onset": False}
+BUDGETS = {"lattice": "100 s", "manhattan": "4 min"}
 ENDS = ("", "_low", "_high")
 
 
@@ -45,7 +45,8 @@ def measure(city: taxisim.Config, policy: dict, out: Path) -> dict:
     config, name = taxisim.load(city, {"policy": policy}), name_of(policy)
     (waits,) = taxisim.summarise(taxisim.run(config, out=out).runs, []).to_pylist()
     most = 10 * config.scenario.fleet.size
-    (found,) = taxisim.find_nstar(config, out=out, max_fleet=most, **SEARCH).nstar.to_pylist()
+    search = {"precision": "10%", "budget": BUDGETS[city.name], "max_fleet": most, "onset": False}
+    (found,) = taxisim.find_nstar(config, out=out, **search).nstar.to_pylist()
     numbers = {f"n_star{end}": found[f"n_star{end}"] for end in ENDS}
     numbers |= {f"mean_wait{end}": waits[f"mean_wait{end}"] for end in ENDS}
     rounded = {key: None if value is None else round(value, 1) for key, value in numbers.items()}

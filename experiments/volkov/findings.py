@@ -1,8 +1,6 @@
 """The paper's claims, judged by the runs."""
 
-from collections.abc import Sequence
-
-from experiments.claims import Claim
+from experiments.claims import Claim, verdict
 from taxisim.analysis.ensemble import mean_interval
 
 _PAPER = "Volkov, Aslam and Rus"
@@ -44,10 +42,6 @@ def _shown(values: list[float], name: str) -> str:
     return f"{mean.value:{form}} ± {mean.high - mean.value:{form}}{unit}"
 
 
-def _verdict(tests: Sequence[bool]) -> str:
-    return "yes" if all(tests) else "partly" if any(tests) else "no"
-
-
 def _ordering(
     runs: list[dict], sizes: list[int], name: str, better: str, worse: str, theirs: str
 ) -> Claim:
@@ -60,7 +54,7 @@ def _ordering(
     )
     claim = f"{name.upper()} is lower under the {better} policy than under the {worse} policy"
     return Claim(
-        _PAPER, claim, theirs, ours + _STAND_IN * (worse == "observed"), _verdict(lower), _FIGURE
+        _PAPER, claim, theirs, ours + _STAND_IN * (worse == "observed"), verdict(*lower), _FIGURE
     )
 
 
@@ -69,7 +63,7 @@ def _trend(runs: list[dict], sizes: list[int], name: str, theirs: str) -> Claim:
     falls = [_is_lower(later, values[0]) for later in values[1:]]
     ours = f"{_shown(values[0], name)} at n_min, {_shown(values[-1], name)} at 4 n_min."
     claim = f"Under the hm policy, {name.upper()} falls as the fleet grows"
-    return Claim(_PAPER, claim, theirs, ours, _verdict(falls), _FIGURE)
+    return Claim(_PAPER, claim, theirs, ours, verdict(*falls), _FIGURE)
 
 
 def _service(runs: list[dict], sizes: list[int]) -> Claim:
@@ -85,7 +79,7 @@ def _service(runs: list[dict], sizes: list[int]) -> Claim:
         "Above n_min every policy serves almost all requests (taken as 99%)",
         "at least 99.95%",
         f"The least from 1.2 n_min on: {ours}.{_STAND_IN}",
-        _verdict([share >= 0.99 for share in least.values()]),
+        verdict(*[share >= 0.99 for share in least.values()]),
         _FIGURE,
     )
 
@@ -96,4 +90,4 @@ def _closed_form(fleets: list[dict]) -> Claim:
     parts = [form.format(**row) for row in fleets]
     claim = "The stability condition gives the fleet at which simulated queues stay bounded (to 5%)"
     theirs = "n_min = 1,000 for Singapore"
-    return Claim(_PAPER, claim, theirs, "; ".join(parts) + ".", _verdict(agree))
+    return Claim(_PAPER, claim, theirs, "; ".join(parts) + ".", verdict(*agree))

@@ -44,6 +44,7 @@ class Simulation:
         self._snapshot_steps = {scenario.steps(when) for when in scenario.output.snapshots}
         self._timetable = Timetable(scenario, inputs.network, inputs.demand)
         self._period = self._timetable.period(0)
+        self._first_roads = roads_for(inputs.network, scenario, self._period)
         self._roster = Roster(scenario, inputs, controller)
         self._controller_rng = stream(scenario.seed, replicate, "controller")
         self._riders = RiderMaker(scenario, replicate)
@@ -58,7 +59,6 @@ class Simulation:
         self._rate = inputs.demand.rate * scenario.time_step
         self.backlog = BacklogWatch(inputs, scenario)
         taxis = scenario.fleet.size or 0
-        self._first_roads = roads_for(inputs.network, scenario, self._period)
         self.world = new_world(
             scenario,
             inputs.network,

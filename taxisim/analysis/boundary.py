@@ -62,6 +62,8 @@ def find_nstar(
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
         source = open_results(source)
     if isinstance(source, Results):
+        if source.folder is not None and "nstar" not in source:
+            source = open_results(source.folder)  # `sweep` shows only its own part of a folder.
         return _from_results(source, wishes)
     options: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "controller": controller}
     with open_runner(load(source), "find-nstar", out=out, overwrite=overwrite, **options) as runner:

@@ -36,7 +36,7 @@ class CapacitySearch:
                 if limit := self._precise_limit():
                     share = f"{100 * self._precision:g}%"
                     reason = f"The search reached its precision of {share}, or one taxi."
-                    return Critical(FOUND, limit.estimate, reason, "precision")
+                    return Critical(FOUND, limit.estimate, reason + self._caveat, "precision")
                 self._levels = []
                 depth = depth.at_least(self._prober.least_backlog(self._max_fleet))
                 if (capacity := self._shortfall(depth)) is not None:
@@ -79,6 +79,15 @@ class CapacitySearch:
         if not self._precise_limit():
             self._levels = by_age
         return self._levels is not by_age
+
+    @property
+    def _caveat(self) -> str:
+        if self._levels[-1].depth.by == "age":
+            return ""
+        return (
+            " No node was seen to starve, but one with very few requests could still need more "
+            "taxis than this."
+        )
 
     def _precise_limit(self) -> Limit | None:
         limit = limit_of(self._levels)
@@ -126,7 +135,7 @@ class CapacitySearch:
                     f"{ended.capitalize()} at a precision of {share:.1%}, short of the "
                     f"{self._precision:.1%} asked for.{advice}"
                 )
-                return Critical(FOUND, limit.estimate, reason, stopped_by)
+                return Critical(FOUND, limit.estimate, reason + self._caveat, stopped_by)
         reason = f"The horizon is too short to tell: {ended} before N* had settled.{advice}"
         return Critical(HORIZON_TOO_SHORT, reason=reason, stopped_by=stopped_by)
 

@@ -9,6 +9,7 @@ from taxisim.analysis.roots import Root, crossing
 _NEAR_ENOUGH = 0.03
 _MOST_TRIES = 6
 _BEND = 5
+_LEAST_FRONT = 0.5
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Level:
     unsettled: float
     """How much larger the root is by the pace of the oldest request than by all pick-ups,
     less one standard error."""
+    leaves_riders_behind: bool = False
+    """The oldest request is far from keeping up, so some place may be starving unseen."""
 
 
 def locate(prober: Prober, depth: Depth, guess: float, max_fleet: int) -> float | None:
@@ -52,24 +55,28 @@ def locate(prober: Prober, depth: Depth, guess: float, max_fleet: int) -> float 
 def measure(
     prober: Prober, depth: Depth, centre: float, spread: float, replicates: int, max_fleet: int
 ) -> Level | None:
-    """Interpolate between sizes a share `spread` to each side of `centre`, moved to the root."""
+    """Interpolate between sizes a share `spread` to each side of `centre`, moved to the root.
+
+    None if even `max_fleet` falls short. A root that cannot be made out has a noise of its size.
+    """
+    has_widened = False
     for _ in range(_MOST_TRIES):
         large = min(max_fleet, math.floor(centre * (1 + spread)) + 1)
         small = min(large - 1, math.floor(min(centre, large) * (1 - spread)))
         found = prober.probe([small, large], depth, replicates)
+        if large == max_fleet and found.served[1].mean() < 1:
+            return None
         root = crossing((small, large), found.served)
         if root.noise > centre / 2:
-            spread, replicates = min(3 * spread, 0.4), max(replicates, 4)
             centre /= min(max(float(found.served.mean()), 0.5), 2)
-        elif (
-            abs(root.value - (small + large) / 2) > 1.5 * (large - small) or root.value > max_fleet
-        ):
+            if has_widened:
+                break
+            has_widened, spread, replicates = True, min(4 * spread, 0.3), max(replicates, 4)
+        elif abs(root.value - (small + large) / 2) > 1.5 * (large - small):
             centre = min(max(root.value, centre / 2), 2 * centre)
         else:
             return _level(depth, found, root)
-        if large == max_fleet and found.served[1].mean() < 1:
-            return None
-    return None
+    return Level(depth, centre, noise=centre, curve=0.0, unsettled=0.0)
 
 
 def _level(depth: Depth, found: Capacities, root: Root) -> Level:
@@ -79,4 +86,5 @@ def _level(depth: Depth, found: Capacities, root: Root) -> Level:
     curve = bend * abs((root.value - small) * (root.value - large)) / size
     gaps = (found.served - found.pace).ravel() / root.slope
     beyond_chance = max(abs(gaps.mean()) - gaps.std(ddof=1) / math.sqrt(gaps.size), 0)
-    return Level(depth, root.value, root.noise, curve, math.copysign(beyond_chance, gaps.mean()))
+    unsettled = math.copysign(beyond_chance, gaps.mean())
+    return Level(depth, root.value, root.noise, curve, unsettled, found.front < _LEAST_FRONT)

@@ -28,9 +28,9 @@ class Limit:
 
 
 def limit_of(levels: list[Level]) -> Limit | None:
-    """None until there are levels of two depths."""
+    """None until there are levels of two depths, and the last one serves all riders."""
     pairs = [(a, b) for a, b in itertools.pairwise(levels) if a.depth.backlog < b.depth.backlog]
-    if not pairs:
+    if not pairs or levels[-1].leaves_riders_behind:
         return None
     chance = math.hypot(*(level.noise + level.curve for level in pairs[-1]))
     to_come, least, most = _still_to_come([b.root - a.root for a, b in pairs], chance)
@@ -49,7 +49,8 @@ def _still_to_come(moves: list[float], chance: float) -> tuple[float, float, flo
     """The root's likely further move, and the least and the most that it may be."""
     move = moves[-1]
     if abs(move) <= chance:
-        return 0.0, -abs(move), abs(move)
+        unseen = max(abs(move), chance / 3)  # Two noisy roots can agree by luck.
+        return 0.0, -unseen, unseen
     if len(moves) == 1 or move * moves[-2] <= 0:
         likely, ends = 0.0, [-move, move * MOST_RATIO / (1 - MOST_RATIO)]
     else:

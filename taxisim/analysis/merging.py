@@ -17,7 +17,9 @@ def stored_tables(results: Results) -> Tables:
     """Those of an earlier `find-nstar`, unless later runs have outdated them."""
     listed = results.manifest["tables"]
     names = ("nstar", "fleets")
-    if not all(name in listed and not listed[name].get("outdated") for name in names):
+    if not all(
+        name in results and name in listed and not listed[name].get("outdated") for name in names
+    ):
         return {}
     if not set(results.axes) <= set(results["fleets"].column_names):
         log.info("The folder has gained an axis, so its earlier N* has to be searched for again.")

@@ -45,6 +45,8 @@ class Capacities:
     pace: Floats
     """From the progress of the oldest waiting request. Too low during that time. For a backlog
     that is held by count, `served` less the rate at which nodes starve."""
+    front: float
+    """The progress of the oldest waiting request, as a share of all pick-ups."""
 
 
 class Prober:
@@ -72,7 +74,9 @@ class Prober:
         served, pace = np.zeros((2, len(sizes), replicates))
         served[-len(records) :] = [[run.row["throughput"] for run in runs] for runs in records]
         pace[-len(records) :] = [[_pace(run.row, depth) for run in runs] for runs in records]
-        self.last = Capacities(tuple(sizes), served / self.steady.rate, pace / self.steady.rate)
+        front = sum(run.row["pace"] for runs in records for run in runs) / (served.sum() or 1)
+        rate = self.steady.rate
+        self.last = Capacities(tuple(sizes), served / rate, pace / rate, front)
         return self.last
 
     def _times(self, depth: Depth) -> tuple[float, float]:

@@ -112,3 +112,8 @@ def test_a_folder_keeps_its_best_answer_at_each_point(tmp_path):
 def test_the_horizon_can_be_an_axis():
     found = taxisim.find_nstar(taxisim.sweep(small({"sweep.horizon": [2000, 3000]})))
     assert found.nstar["horizon"].to_pylist() == [2000, 3000]
+
+
+def test_a_resumed_sweep_can_be_read_again(tmp_path):
+    first, again = (taxisim.find_nstar(taxisim.sweep(small({}), out=tmp_path)) for _ in range(2))
+    assert first.nstar == again.nstar
