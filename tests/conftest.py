@@ -20,3 +20,8 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public data sets are not here")
     return folder
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Compressed bytes hold the time, so parallel workers would give a test different names."""
+    return argname if isinstance(val, bytes) else None

@@ -60,9 +60,10 @@ def _onset(answer: Answer) -> list[str]:
     lines = [f"Onset for a horizon of {horizon}: {_with_interval(onset, 'taxis')}."]
     if n_star.value is None or n_star.low is None or n_star.high is None:
         return lines
-    ends = sorted([onset.value, n_star.value])
-    band = f"Fleets of {math.ceil(ends[0]):,} to {math.floor(ends[1]):,}"
-    if math.ceil(ends[0]) > math.floor(ends[1]):
+    least = math.ceil(min(onset.value, n_star.value))
+    most = math.floor(max(onset.value, n_star.value))
+    band = f"Fleets of {least:,} to {most:,}" if least < most else f"Fleets of {least:,}"
+    if least > most:
         return lines
     if (onset.high or onset.value) < n_star.low:
         lines.append(

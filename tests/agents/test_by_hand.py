@@ -6,7 +6,7 @@ import pytest
 import taxisim
 from taxisim.agents.engine import load
 from taxisim.agents.idle.value import turn_values
-from taxisim.agents.ledger import WaitCounts
+from taxisim.result_columns import WaitCounts
 from tests.agents.street import positions, rides, street, write
 from tests.cities import lattice, weighted_lattice
 
@@ -235,8 +235,8 @@ def test_a_setting_that_misleads_gets_a_warning(tmp_path, settings, warning):
 
 def test_percentiles_count_waits_of_any_length():
     counts = WaitCounts()
-    counts.add(np.array([7, 5_000_000, 3, 9_000_000], np.int32))
-    assert counts.percentiles([25, 50, 51, 99]) == [3, 7, 5_000_000, 9_000_000]
+    counts.add(np.array([*range(8), 9_000_000, 5_000_000], np.int32))
+    assert list(counts.percentiles(1).values()) == [4, 5_000_000, 9_000_000, 9_000_000]
 
 
 def test_taxis_can_be_steered_between_stations(tmp_path):

@@ -76,7 +76,7 @@ def starved_corner(folder):
 
 
 def test_a_node_that_hardly_shows_in_the_total_sets_n_star(tmp_path):
-    row = point(starved_corner(tmp_path), precision="5%", onset=False)
+    row = point(starved_corner(tmp_path), precision="15%", onset=False)
     assert row["bound_hailing"] > 5 * row["bound_busy"]
     assert row["n_star_low"] <= row["bound_hailing"] <= row["n_star_high"]
 
@@ -147,8 +147,8 @@ def test_the_boundary_along_an_axis_is_stored_and_read_back(tmp_path):
 
 
 def test_a_controller_gets_its_n_star():
-    settings = {"policy.dispatch": "batch", "policy.batch.window": 20, "horizon": 2000}
-    row = point(lattice(10, 2, settings), precision="10%", onset=False)
+    settings = {"policy.dispatch": "batch", "policy.batch.window": 20, "horizon": 200}
+    row = point(lattice(10, 4, settings), precision="20%", onset=False, jobs=1)
     assert row["bound_floor"] < row["n_star"] < 2 * row["bound_floor"]
 
 

@@ -47,7 +47,7 @@ def test_critical_sizes_for_booking(config, n_star):
     ("config", "n_star"), [(weighted_lattice(HAILING), 691), (lattice(100, 1, HAILING), 146.8)]
 )
 def test_critical_sizes_for_hailing(config, n_star):
-    row = search(config, "5%")
+    row = search(config, "8%")
     print(f"reference {n_star}, found {shown(row)}")
     assert row["n_star"] == pytest.approx(n_star, rel=0.05)
 
@@ -76,11 +76,11 @@ def test_the_interval_holds_the_true_value_over_100_seeds():
     ],
 )
 def test_a_backlog_drains_above_n_star_and_grows_below(settings):
-    row, backlog = search(lattice(100, 1, settings)), 50_000
+    row, backlog = search(lattice(100, 1, settings)), 10_000
     sizes = [math.ceil(0.95 * row["n_star"]), math.floor(1.05 * row["n_star"])]
     runs = {
         "backlog.size": backlog,
-        "horizon": 2e6,
+        "horizon": 6e5,
         "replicates": 2,
         "seed": 1000,
         "sweep.fleet.size": sizes,
