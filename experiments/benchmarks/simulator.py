@@ -5,12 +5,14 @@ A rate counts delivered requests, so a backlog that is only queued earns nothing
 
 import argparse
 import math
+import multiprocessing
 import re
 import resource
 import statistics
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import taxisim
@@ -74,23 +76,33 @@ def scaling(repeats: int) -> None:
     show("ten times the demand and the fleet", f"{large / small:.1f} x the time", "15 x")
 
 
-def city_day(data: Path, repeats: int) -> None:
+def ample_fleet(config: dict, p_s: float) -> int:
+    """1.1 N*. It is searched for in another process, whose memory is not the day's."""
+    brief = taxisim.load(config, {"sharing.p_s": p_s, "horizon": 60, "replicates": 1})
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as other:
+        return math.ceil(1.1 * other.submit(n_star, brief).result())
+
+
+def n_star(config: taxisim.Config) -> float:
+    found = taxisim.find_nstar(config, precision="5%", budget="inf", onset=False)
+    return found.nstar["n_star"][0].as_py()
+
+
+def city_day(data: Path, repeats: int, fleets: list[int] | None) -> None:
     path = data / "chengdu" / "cd1_directed.edges.gz"
     config = {
         "network": {"kind": "file", "path": path, "speed": "60 km/h"},
         "demand": {"kind": "uniform", "rate": 6.8},
     }
-    for p_s, target in ((0, "10 s"), (1, "30 s")):
-        brief = taxisim.load(config, {"sharing.p_s": p_s, "horizon": 60, "replicates": 1})
-        found = taxisim.find_nstar(brief, precision="5%", budget="inf", onset=False)
-        size = math.ceil(1.1 * found.nstar["n_star"][0].as_py())
+    fleets = fleets or [ample_fleet(config, p_s) for p_s in (0, 1)]
+    for p_s, target, size in zip((0, 1), ("10 s", "30 s"), fleets, strict=True):
         settings = {"fleet.size": size, "sharing.p_s": p_s, "horizon": "24 h"}
         seconds = timed(config, settings, min(repeats, 3))[0]
         show(f"a day in Chengdu, p_s = {p_s}, {size:,} taxis", f"{seconds:.1f} s", target)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
     )
-    show("peak memory, with the searches for N*", f"{peak / 1e9:.2f} GB", "3 GB")
+    show("peak memory", f"{peak / 1e9:.2f} GB", "3 GB")
 
 
 def start_up(repeats: int) -> None:
@@ -106,6 +118,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="a folder with chengdu/")
     parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--fleets", type=int, nargs=2, help="1.1 N* in Chengdu for p_s = 0 and 1")
     parser.add_argument("--only", choices=["lattice", "city"])
     parser.add_argument(
         "--ridepy", nargs="+", metavar="WORD", help="a command that prints requests_per_cpu_s=..."
@@ -118,7 +131,7 @@ def main() -> None:
         scaling(options.repeats)
     if options.only != "lattice":
         if options.data and (options.data / "chengdu").is_dir():
-            city_day(options.data, options.repeats)
+            city_day(options.data, options.repeats, options.fleets)
         else:
             print("Skipped the city's day: give --data a folder with chengdu/.")
 

@@ -58,7 +58,7 @@ def _inputs(scenario: Any) -> Any:
     """With the notes of a run, since exact results share its rounding to time steps."""
     model = model_of(scenario)
     inputs = model.load(scenario)
-    notes = model.describe(inputs, scenario)
+    notes = model.describe(inputs, model.settle(inputs, scenario))
     for line in notes.summary:
         log.info("%s", line)
     for line in notes.warnings:
