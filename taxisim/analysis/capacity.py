@@ -7,7 +7,7 @@ from taxisim.analysis.answer import FOUND, HORIZON_TOO_SHORT, NO_FINITE_N_STAR, 
 from taxisim.analysis.effort import OutOfTime
 from taxisim.analysis.ensemble import mean_interval
 from taxisim.analysis.levels import Level, locate, measure
-from taxisim.analysis.limit import MOST_RATIO, Limit, limit_of
+from taxisim.analysis.limit import MOST_TO_COME, Limit, limit_of
 from taxisim.analysis.probes import Depth, Prober
 
 _GROWTH = 4
@@ -114,7 +114,7 @@ class CapacitySearch:
         value, _, high = mean_interval(deep.served[0].tolist())
         if value is None or high is None:
             return None
-        may_gain = max(value - shallow, 0) * MOST_RATIO / (1 - MOST_RATIO)
+        may_gain = max(value - shallow, 0) * MOST_TO_COME
         return value if high + may_gain < 1 else None
 
     def _none_finite(self, capacity: float) -> Critical:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from taxisim.analysis.answer import FOUND, HORIZON_TOO_SHORT, NOT_BRACKETED, Critical
+from taxisim.analysis.answer import FOUND, HORIZON_TOO_SHORT, NOT_BRACKETED, UNKNOWN, Critical
 from taxisim.analysis.ensemble import Estimate, mean_interval
 from taxisim.analysis.growth import LEAST_SAMPLES, Ensemble
 from taxisim.analysis.roots import crossing
@@ -58,7 +58,7 @@ def wait_between(fleets: Sequence[Ensemble], size: int) -> Estimate:
         return below[0].mean_wait
     ends = below + above
     if len(ends) < 2 or any(f.ran_away.any() or f.mean_wait.value is None for f in ends):
-        return Estimate(None, None, None)
+        return UNKNOWN
     waits = [fleet.mean_wait.value or 0.0 for fleet in ends]
     value = float(np.interp(size, [fleet.size for fleet in ends], waits))
     return Estimate(value, ends[1].mean_wait.low, ends[0].mean_wait.high)
@@ -84,9 +84,8 @@ def _capacities(pair: Sequence[Ensemble], start: float, end: float) -> Floats:
     """(2, runs). A single replicate is split into its two halves."""
     count = min(len(fleet.rows) for fleet in pair)
     middle = (start + end) / 2
-    if count == 1 and pair[0].sample_near(start) < pair[0].sample_near(middle) < pair[
-        0
-    ].sample_near(end):
+    first, between, last = map(pair[0].sample_near, (start, middle, end))
+    if count == 1 and first < between < last:
         parts = [(start, middle), (middle, end)]
         return np.array([[f.rise("picked_up", *part)[0] for part in parts] for f in pair])
     return np.array(

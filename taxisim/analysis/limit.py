@@ -12,8 +12,10 @@ from dataclasses import dataclass
 from taxisim.analysis.ensemble import Estimate
 from taxisim.analysis.levels import Level
 
-_LEAST_RATIO, MOST_RATIO = 0.25, 0.75
+_LEAST_RATIO, _MOST_RATIO = 0.25, 0.75
 """Bounds on how much of its last move the root makes at the next depth."""
+MOST_TO_COME = _MOST_RATIO / (1 - _MOST_RATIO)
+"""All further moves together, as a multiple of the last one, at most."""
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,9 @@ def _still_to_come(moves: list[float], chance: float) -> tuple[float, float, flo
         unseen = max(abs(move), chance / 3)  # Two noisy roots can agree by luck.
         return 0.0, -unseen, unseen
     if len(moves) == 1 or move * moves[-2] <= 0:
-        likely, ends = 0.0, [-move, move * MOST_RATIO / (1 - MOST_RATIO)]
+        likely, ends = 0.0, [-move, move * MOST_TO_COME]
     else:
-        ratio = min(max(move / moves[-2], _LEAST_RATIO), MOST_RATIO)
+        ratio = min(max(move / moves[-2], _LEAST_RATIO), _MOST_RATIO)
         likely = move * ratio / (1 - ratio)
         ends = [0.0, move, 2 * likely]
     return likely, min(ends), max(ends)
