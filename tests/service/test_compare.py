@@ -12,6 +12,7 @@ from taxisim.analysis.service.promise import Counts
 from taxisim.analysis.service.tuning import best_of
 from taxisim.cli import main
 from taxisim.config.service import Service
+from taxisim.runner.runner import Runner
 from tests.agents.street import street
 from tests.service.cities import steady
 from tests.stations.examples import config as stations
@@ -85,6 +86,29 @@ def test_rows_from_a_file_at_swept_points_and_resuming(tmp_path, capsys):
     assert first.count("\na/b *  ") == 2
     assert "\nservice.wait = 300\n" in first
     assert len(list(out.glob("policy-*.yaml"))) == 4
+
+
+@pytest.mark.parametrize(("runs", "is_tuned"), [(70, False), (1000, True)])
+def test_tuning_leaves_time_to_size_every_row(runs, is_tuned, monkeypatch):
+    """Each run is charged 100 s, so the clock plays no part."""
+    run = Runner.run
+
+    def charged(*arguments):
+        records = run(*arguments)
+        for record in records:
+            record.row["cpu_seconds"] = 100.0
+        return records
+
+    monkeypatch.setattr(Runner, "run", charged)
+    tune = {"policy.booking_range": [600, 500, 400, 300, 200, 180]}
+    policies = {str(n): {"riders.boarding_time": 10 * n, "tune": tune} for n in (1, 2, 3)}
+    options = {"built_in": False, "precision": "25%", "budget": 100 * runs, "jobs": 1}
+    results = taxisim.compare(TOWN, policies=policies, **options)
+    rows = results["compare"].to_pylist()
+    last = max(rows, key=lambda row: row["step"])
+    assert 1 < last["n_service_low"] <= last["n_service_high"]
+    assert len(results["trials"]) <= runs
+    assert ("no time to try all settings" not in rows[0]["message"]) == is_tuned
 
 
 class Eager:

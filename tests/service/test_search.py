@@ -5,6 +5,7 @@ import pytest
 
 from taxisim.analysis.budget import OutOfTime
 from taxisim.analysis.service.promise import Counts, judged
+from taxisim.analysis.service.search import FleetSearch
 from taxisim.config.service import Service
 from tests.service.made_up import CITIES, MadeUp, power_law
 
@@ -56,6 +57,15 @@ def test_when_the_time_ends(most, status):
     assert (found.status, found.stopped_by) == (status, "budget")
     if found.answer:
         assert np.mean([run.late / run.requests for run in found.shown]) <= 0.05
+
+
+def test_the_bracket_gives_an_interval_if_there_is_no_time_for_more():
+    city = Hurried(power_law(7900.5, 2.8), 0.015)
+    city.most = 2
+    search = FleetSearch(city, Service(), 0.02, 50_000)
+    city.rng, city.seed = np.random.default_rng(0), 0
+    _, low, high = search.find(7800, spread=1.12).answer
+    assert 7500 < low <= city.truth() <= high < 8300
 
 
 @pytest.mark.parametrize(("share", "fewest"), [(0.5, 20), (0.95, 20), (0.99, 100), (1, 20)])

@@ -93,14 +93,13 @@ def _rungs(scenario: ServiceScenario, added: list[Rung], built_in: bool) -> list
 
 
 def _results(contest: Contest, rungs: list[Rung]) -> Iterator[Result]:
-    """A row may take twice its even share of the time that is left, since many need less."""
     done: dict[str, Result] = {}
     for left, rung in zip(range(len(rungs), 0, -1), rungs, strict=True):
         remaining = max(1 - contest.budgeted.share_spent, 0.0)
         if rung.slower_by and not _has_time(contest, done[rung.builds_on[0]], rung, remaining):
             log.info('The row "%s" is left out: it needs a larger --budget.', rung.name)
             continue
-        done[rung.name] = contest.result(rung, done, remaining * 2 / (left + 1))
+        done[rung.name] = contest.result(rung, done, left)
         yield done[rung.name]
 
 

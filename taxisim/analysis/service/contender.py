@@ -21,6 +21,8 @@ from taxisim.runner.runner import Runner
 _FIRST_TUNING_REPLICATE = 10_000_000
 _SHARE_FOR_TUNING, _SHARE_FOR_SEARCH = 0.45, 0.8
 """Of the row's time."""
+_RUNS_FOR_AN_ANSWER = 2.2
+"""To bracket, narrow and confirm a fleet, in units of the fewest runs that an interval rests on."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Result:
     written: ServiceScenario
     finding: Finding
     has_controller: bool
+    is_tuned: bool
+    """False if the time ended before all its settings had been tried."""
 
     @property
     def fleet(self) -> int | None:
@@ -66,31 +70,41 @@ class Contest:
     has_controller: bool
     """Whether the config's own policy has one from Python."""
 
-    def result(self, rung: Rung, earlier: Mapping[str, Result], share: float) -> Result:
-        """`share` is the part of the time budget that it may take."""
+    def result(self, rung: Rung, earlier: Mapping[str, Result], rows_left: int) -> Result:
+        """A row may take twice its even share of the time that is left, since many need less."""
         parents = [earlier[name] for name in rung.builds_on if name in earlier]
         parent = min(parents, key=lambda row: row.fleet or float("inf"), default=None)
         settings = (parent.settings if parent else {}) | rung.settings
         for alternatives in rung.choices:
             settings |= alternatives[0]
         spent, sizer = self.budgeted.share_spent, self._sizer(rung, settings)
+        share, untuned = max(1 - spent, 0) * 2 / (rows_left + 1), _real_choices(rung)
         guess, spread = _start(sizer, parent or next(iter(earlier.values()), None))
         with suppress(OutOfTime):
             guess = self._bracket(sizer, guess, spread)
-            for alternatives in (choice for choice in rung.choices if len(choice) > 1):
-                candidates = [settings | other for other in alternatives]
-                self.budgeted.share = spent + _SHARE_FOR_TUNING * share
+            while untuned:
+                candidates = [settings | other for other in untuned[0]]
+                spare = 1 - rows_left * self._share_for_an_answer(sizer)
+                self.budgeted.share = min(spent + _SHARE_FOR_TUNING * share, spare)
                 if best := self._best(rung, candidates, sizer, round(guess)):
                     better = self._sizer(rung, candidates[best])
                     guess = self._bracket(better, guess, 1.06)
                     settings, sizer = candidates[best], better
-        self.budgeted.share = spent + _SHARE_FOR_SEARCH * share
+                untuned.pop(0)
+        spare = max(1 - (rows_left - 1) * self._share_for_an_answer(sizer), spent + share / 2)
+        self.budgeted.share = min(spent + _SHARE_FOR_SEARCH * share, spare)
         finding = sizer.finding(sizer.search.find(guess, spread))
         written = with_settings(self.scenario, settings, rung.name)
         has_own = rung.controller is not None or (self.has_controller and not rung.is_built_in)
         has_controller = has_own or bool(getattr(written.policy, "controller", None))
         builds_on = parent.rung.name if parent else next(iter(earlier), None)
-        return Result(rung, builds_on, self._changes(settings), written, finding, has_controller)
+        changes = self._changes(settings)
+        return Result(rung, builds_on, changes, written, finding, has_controller, not untuned)
+
+    def _share_for_an_answer(self, sizer: Sizer) -> float:
+        """So much of the budget is kept for each row that is still to be sized."""
+        runs = _RUNS_FOR_AN_ANSWER * sizer.search.fewest_runs
+        return runs * sizer.trials.seconds_a_run / self.limits.budget
 
     def _bracket(self, sizer: Sizer, guess: float, spread: float) -> int:
         """It may take the time of later rows: a rough answer is better than none."""
@@ -124,6 +138,10 @@ class Contest:
     def _changes(self, settings: Settings) -> Settings:
         own = plain(self.scenario.model_dump(warnings=False))
         return {key: value for key, value in plain(settings).items() if value != _at(own, key)}
+
+
+def _real_choices(rung: Rung) -> list[list[Settings]]:
+    return [choice for choice in rung.choices if len(choice) > 1]
 
 
 def _at(values: Any, key: str) -> Any:

@@ -99,6 +99,7 @@ class FleetSearch(Generic[Run]):
         except OutOfTime:
             below, above = crossing.neighbours(self._evidence) if self._runs else (0, None)
             if above is not None and above <= 2 * below + 3:
+                self._windows = self._windows or [(below, above)]
                 return self._confirmed("budget")
             status = NO_FLEET if below == self._max_fleet else OUT_OF_TIME
             return self._without_answer(status, "budget")

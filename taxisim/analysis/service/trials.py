@@ -41,7 +41,7 @@ class Trials:
         self.budgeted = budgeted
         self._labels = labels
         self._next_replicate = _FIRST_SEARCH_REPLICATE
-        self._seconds_a_run = 0.0
+        self.seconds_a_run = 0.0
 
     def search(self, sizes: Sequence[int], count: int) -> list[Trial]:
         fleets = [self.scenario.changed({"fleet.size": size}) for size in sizes]
@@ -79,10 +79,10 @@ class Trials:
         """`runs` are scenarios, each with a replicate's number."""
         labels = self._labels | {"stage": stage}
         jobs = [Job(Point(scenario, labels), replicate, TABLE) for scenario, replicate in runs]
-        records, took = self.budgeted.run_jobs(jobs, task, self._seconds_a_run * len(jobs))
+        records, took = self.budgeted.run_jobs(jobs, task, self.seconds_a_run * len(jobs))
         # The first runs also prepare routes, which the later ones need not.
         cpu = sum(record.row["cpu_seconds"] for record in records)
-        self._seconds_a_run = min(took, 2 * cpu) / len(jobs)
+        self.seconds_a_run = min(took, 2 * cpu) / len(jobs)
         return [_trial(record, run[0]) for record, run in zip(records, runs, strict=True)]
 
 

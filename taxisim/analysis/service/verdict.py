@@ -18,7 +18,7 @@ def row_sentences(row: Result) -> Iterator[str]:
         yield from why_not(finding)
     else:
         yield sentences.headline(finding)
-        yield from sentences.cautions(finding)
+        yield from _cautions(row)
         yield from sentences.confirmation(finding)
     if has_foresight(row.written, row.has_controller):
         yield f"This policy {FORESIGHT}."
@@ -66,12 +66,21 @@ def verdict(rows: Sequence[Result], floors: dict[str, int]) -> Iterator[str]:
     yield sentences.NOISE_ONLY
 
 
+def _cautions(row: Result) -> Iterator[str]:
+    yield from sentences.cautions(row.finding)
+    if not row.is_tuned:
+        yield (
+            "There was no time to try all settings, and others may need fewer taxis. "
+            "Raise --budget."
+        )
+
+
 def _problems(rows: Sequence[Result]) -> Iterator[str]:
     names: dict[str, list[str]] = {}
     for row in rows:
         if row.fleet is None:
             names.setdefault(" ".join(why_not(row.finding)), []).append(_name(row))
-        for caution in sentences.cautions(row.finding) if row.fleet else ():
+        for caution in _cautions(row) if row.fleet else ():
             names.setdefault(caution, []).append(_name(row))
     return (f"For {listed(those, most=9)}: {said}" for said, those in names.items())
 
