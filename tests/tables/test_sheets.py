@@ -1,4 +1,5 @@
 import pytest
+import xlsxwriter
 
 import taxisim
 from taxisim.base.errors import InputError
@@ -52,3 +53,17 @@ def test_an_empty_or_damaged_workbook(book):
     path.write_bytes(b"\xd0\xcf\x11\xe0" + bytes(600))
     with pytest.raises(InputError, match="damaged or has a password"):
         read_table(path)
+
+
+@pytest.mark.parametrize("cell", [4, "=1/0"])
+def test_an_error_in_a_matrix_is_not_silently_no_flow(book, cell, tmp_path):
+    path = tmp_path / "od.xlsx"
+    with xlsxwriter.Workbook(path) as matrix:
+        sheet = matrix.add_worksheet()
+        for row, cells in enumerate([["", 1, 2], [1, "", 9], [2]]):
+            sheet.write_row(row, 0, cells)
+        sheet.write(2, 1, cell, None, *["#DIV/0!"] * (cell != 4))
+    network = {"kind": "file", "path": book({"E": EDGES})}
+    config = {"network": network, "demand": {"kind": "od", "path": path, "rate": 1}}
+    warnings = "\n".join(taxisim.check(config).warnings)
+    assert ("no flow was read from 1 cell, first from 2 to 1" in warnings) == (cell != 4)

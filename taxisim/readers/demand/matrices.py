@@ -1,6 +1,7 @@
 """Origin-destination matrices, with a row for each origin: as text, as a sheet, or as OMX."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +11,8 @@ import pyarrow as pa
 from taxisim.base.arrays import Floats
 from taxisim.base.errors import InputError, SettingError
 from taxisim.base.notes import Notes
+from taxisim.base.text import is_workbook
+from taxisim.base.wording import counted
 from taxisim.readers.tables.ids import are_repeats, ids_from_texts, positions
 from taxisim.readers.tables.margins import is_total, is_value
 from taxisim.readers.tables.table import Table, TableFile
@@ -40,7 +43,22 @@ def read_grid(file: TableFile) -> Matrix | None:
     top = next((i for i, count in enumerate(widths) if count >= max(2, width - 1)), None)
     if top is None:
         return None
-    return _with_labels(file, rows[top], rows[top + 1 :]) or _bare(file, rows[top:])
+    matrix = _with_labels(file, rows[top], rows[top + 1 :]) or _bare(file, rows[top:])
+    if matrix is not None and is_workbook(file.path):
+        matrix.notes.warnings.extend(_blank_cells(file.path, matrix))
+    return matrix
+
+
+def _blank_cells(path: Path, matrix: Matrix) -> Iterator[str]:
+    """A cell with an error reaches us as an empty one. An empty diagonal is usual."""
+    own_row = positions(matrix.destinations, matrix.origins)
+    blanks = np.argwhere(np.isnan(matrix.flows))
+    if len(blanks := blanks[own_row[blanks[:, 1]] != blanks[:, 0]]):
+        origin, destination = matrix.origins[blanks[0, 0]], matrix.destinations[blanks[0, 1]]
+        yield (
+            f"{path.name}: no flow was read from {counted(len(blanks), 'cell')}, first from "
+            f"{origin} to {destination}. Such a cell is empty, or has an error like #DIV/0!."
+        )
 
 
 def _with_labels(file: TableFile, first: _Row, rows: list[_Row]) -> Matrix | None:
