@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from scipy import sparse
 
 from taxisim.base.arrays import Bools, Floats, Int32s, digest
 from taxisim.base.errors import SettingError
@@ -76,6 +77,11 @@ class Network:
     @property
     def node_count(self) -> int:
         return len(self.ids)
+
+    def mean_times(self) -> sparse.csr_array:
+        """(tail, head): each edge's seconds, as a mean over the periods. None of them is 0."""
+        seconds = np.maximum(self.seconds.mean(axis=0), 1e-3)
+        return sparse.csr_array((seconds, (self.tail, self.head)), (self.node_count,) * 2)
 
     def period_at(self, time_of_day: float) -> int:
         after = int(np.searchsorted(self.period_starts, time_of_day, side="right"))

@@ -99,8 +99,7 @@ def _by_travel_time(
     network: Network, weights: Floats, count: int, rng: np.random.Generator
 ) -> tuple[Int64s, Int64s]:
     """Streets count in both directions, so that every zone is connected."""
-    seconds = np.maximum(network.seconds.mean(axis=0), 1e-3)
-    roads = sparse.csr_array((seconds, (network.tail, network.head)), (network.node_count,) * 2)
+    roads = network.mean_times()
 
     def assign(centre: Int64s) -> Int64s:
         source = dijkstra(roads, False, centre, return_predecessors=True, min_only=True)[2]

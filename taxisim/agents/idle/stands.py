@@ -1,7 +1,6 @@
 """`idle: stands` and `idle: hot_spots`: vacant taxis drive to a stand and wait there."""
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from taxisim.agents.idle.rows import target_rows
@@ -30,8 +29,6 @@ def stand_cruising(policy: Policy, network: Network, demand: Demand) -> Cruising
 
 
 def _nearest_stand(network: Network, stands: Int32s) -> Int64s:
-    """By the mean travel time over the day's periods."""
-    seconds = np.maximum(network.seconds.mean(axis=0), 1e-3)
-    backwards = sparse.csr_array((seconds, (network.head, network.tail)), (network.node_count,) * 2)
+    backwards = network.mean_times().T.tocsr()
     stand = dijkstra(backwards, indices=stands, return_predecessors=True, min_only=True)[2]
     return np.asarray(np.searchsorted(stands, stand))

@@ -89,8 +89,7 @@ def _areas(network: Network, visits: Floats, counts: list[int]) -> list[sparse.c
     Centres lie on the trips' routes. So areas are small where trips are many, and a street that no
     trip takes is in the areas of the nearest streets that some do.
     """
-    seconds = np.maximum(network.seconds.mean(axis=0), 1e-3)
-    roads = sparse.csr_array((seconds, (network.tail, network.head)), (network.node_count,) * 2)
+    roads = network.mean_times()
     rng, odds = np.random.default_rng(0), np.sqrt(visits) / np.sqrt(visits).sum()
 
     def divide(count: int) -> sparse.csr_array:

@@ -33,8 +33,7 @@ class Layout:
 def layout_for(network: Network, promise: float, count: int | None) -> Layout:
     """Where most of the city lies within the promised wait, the reach is shorter than that."""
     rng, boardable = np.random.default_rng(0), np.flatnonzero(network.boardable)
-    seconds = np.maximum(network.seconds.mean(axis=0), 1e-3)
-    roads = sparse.csr_array((seconds, (network.tail, network.head)), (network.node_count,) * 2)
+    roads = network.mean_times()
     times = dijkstra(roads, indices=rng.choice(boardable, _SOURCES))[:, boardable]
     crossing = float(times.mean())
     reach = max(min(promise, crossing * _LONGEST_REACH), 1.0)
