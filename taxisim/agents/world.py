@@ -256,6 +256,7 @@ def _matching(taxis: int) -> state.Matching:
         wish_serial=np.zeros(taxis, np.int64),
         wish_eta=np.zeros(taxis, np.int64),
         looked=_filled(taxis, NONE),
+        latest_dropoff=0,
         bidders=_filled(taxis, NONE),
         bidder_count=0,
     )

@@ -10,7 +10,7 @@ cost it never shrinks. Both need the triangle inequality; without it, a taxi loo
 
 from taxisim.agents.kernel.distances import least_distance, remember_distance
 from taxisim.agents.kernel.requests import longest_eta
-from taxisim.agents.kernel.sharing import cheapest_insertion, is_on_the_way
+from taxisim.agents.kernel.sharing import cheapest_insertion, is_on_the_way, latest_next_dropoff
 from taxisim.agents.kernel.state import (
     HAILS,
     NEVER,
@@ -27,11 +27,14 @@ from taxisim.agents.kernel.supply import (
     takes_anyone,
 )
 from taxisim.compiled import inlined, kernel
+from taxisim.network.routing import expect_travel_time
 
 _FEW_NODES = 32
 """With no more queues than this, looking at each is cheaper than a search around the taxi."""
 _FEW_REQUESTS = 4
 """How many of the oldest requests are worth trying before such a search."""
+_LOOK_AHEAD = 16
+"""Travel times are fetched from memory this many requests or nodes before they are needed."""
 
 
 @inlined
@@ -51,14 +54,35 @@ def expect_in_range(world: World, taxi: int, rider_eta: int) -> None:
 
 
 @inlined
+def _can_come_by(world: World, taxi: int, origin: int, rider_eta: int) -> bool:
+    latest = world.matching.latest_dropoff
+    return takes_anyone(world, taxi) or is_on_the_way(world, taxi, origin, rider_eta, latest)
+
+
+@inlined
+def _expect_node(world: World, taxi: int, node: int) -> None:
+    expect_travel_time(world.roads.routes, fetches_from(world, taxi)[0], node)
+    if not takes_anyone(world, taxi):
+        expect_travel_time(world.roads.routes, node, world.fleet.target[taxi])
+
+
+@inlined
+def _expect_requests(world: World, taxi: int, slot: int, count: int) -> int:
+    """So many from `slot` on. Gives the request after them."""
+    for _ in range(count):
+        if slot != NONE:
+            _expect_node(world, taxi, world.pool.requests[slot].origin)
+            slot = world.pool.requests[slot].younger
+    return slot
+
+
+@inlined
 def _is_ruled_out(world: World, taxi: int, origin: int) -> bool:
     """Whether an occupied taxi could not come by there even if it were there already.
 
     This reads only the times to the taxi's own drop-off, which lie together in memory.
     """
-    if takes_anyone(world, taxi):
-        return False
-    return not is_on_the_way(world, taxi, origin, steps_to_node(world, taxi))
+    return not _can_come_by(world, taxi, origin, steps_to_node(world, taxi))
 
 
 @inlined
@@ -76,7 +100,7 @@ def _try_request(world: World, taxi: int, slot: int, rider_eta: int) -> bool:
 
 @kernel
 def _try_node(world: World, taxi: int, kind: int, node: int, rider_eta: int) -> None:
-    if not takes_anyone(world, taxi) and not is_on_the_way(world, taxi, node, rider_eta):
+    if not _can_come_by(world, taxi, node, rider_eta):
         return
     slot = world.queue.first_here[kind, node]
     while slot != NONE and comes_first(world, world.pool.requests[slot].serial, rider_eta, taxi):
@@ -85,20 +109,32 @@ def _try_node(world: World, taxi: int, kind: int, node: int, rider_eta: int) -> 
         slot = world.pool.requests[slot].younger_here
 
 
+@inlined
+def _try_in_range(world: World, taxi: int, slot: int) -> bool:
+    origin = world.pool.requests[slot].origin
+    if world.rules.booking_range != NEVER and _is_ruled_out(world, taxi, origin):
+        return False
+    rider_eta = fetching_eta(world, taxi, origin)
+    if rider_eta > world.rules.booking_range:
+        expect_in_range(world, taxi, rider_eta)
+        return False
+    return _can_come_by(world, taxi, origin, rider_eta) and _try_request(
+        world, taxi, slot, rider_eta
+    )
+
+
 @kernel
 def _search_oldest(world: World, taxi: int, kind: int, most_requests: int) -> bool:
     """Go through the oldest requests. True if that settles it."""
-    slot = world.queue.first[kind]
-    for _ in range(most_requests):
+    slot, ahead = world.queue.first[kind], NONE
+    for tried in range(most_requests):
         if slot == NONE or world.pool.requests[slot].serial > world.matching.wish_serial[taxi]:
             return True
-        if not _is_ruled_out(world, taxi, world.pool.requests[slot].origin):
-            rider_eta = fetching_eta(world, taxi, world.pool.requests[slot].origin)
-            if rider_eta > world.rules.booking_range:
-                expect_in_range(world, taxi, rider_eta)
-            elif _try_request(world, taxi, slot, rider_eta):
-                return True
-        slot = world.pool.requests[slot].younger
+        if _try_in_range(world, taxi, slot):
+            return True
+        slot, ahead = world.pool.requests[slot].younger, _expect_requests(world, taxi, ahead, 1)
+        if tried == _FEW_REQUESTS:
+            ahead = _expect_requests(world, taxi, slot, _LOOK_AHEAD)
     return bool(slot == NONE)
 
 
@@ -139,7 +175,10 @@ def _search_around(world: World, taxi: int, kind: int) -> bool:
 
 @kernel
 def _search_all_nodes(world: World, taxi: int, kind: int) -> None:
-    for node in world.queue.nodes[kind, : world.queue.node_count[kind]]:
+    nodes = world.queue.nodes[kind, : world.queue.node_count[kind]]
+    for place in range(len(nodes)):
+        _expect_node(world, taxi, nodes[min(place + _LOOK_AHEAD, len(nodes) - 1)])
+        node = nodes[place]
         serial = world.queue.serial_here[kind, node]
         is_old_enough = world.rules.nearest_first or serial < world.matching.wish_serial[taxi]
         if is_old_enough and not _is_ruled_out(world, taxi, node):
@@ -160,7 +199,7 @@ def _range_is_listed(world: World, taxi: int) -> bool:
 def _search_kind(world: World, taxi: int, kind: int) -> None:
     queues, nearest_first = world.queue.node_count[kind], world.rules.nearest_first
     look_around = queues > _FEW_NODES and (_range_is_listed(world, taxi) or nearest_first)
-    most_requests = _FEW_REQUESTS if look_around else queues
+    most_requests = _FEW_REQUESTS if look_around else 2 * queues
     if not nearest_first and _search_oldest(world, taxi, kind, most_requests):
         return
     if not (look_around and _search_around(world, taxi, kind)):
@@ -198,6 +237,8 @@ def find_wish(world: World, taxi: int) -> bool:
     if world.rules.inserts and bookings_of(world, taxi) >= world.rules.max_bookings:
         return False
     first_kind = 0 if takes_anyone(world, taxi) else SHARES
+    if first_kind == SHARES:
+        matching.latest_dropoff = latest_next_dropoff(world, taxi)
     for shares in range(first_kind, SHARES + 1):
         if fleet.due[taxi] <= world.now and world.queue.count[HAILS | shares] > 0:
             _try_node(world, taxi, HAILS | shares, fleet.node[taxi], 0)

@@ -11,9 +11,10 @@ from taxisim.network.routing import travel_time
 
 
 @inlined
-def _detour_so_far(world: World, slot: int, pickup: int, dropoff: int) -> int:
-    direct: int = world.pool.requests[slot].direct
-    return dropoff - pickup - world.rules.boarding - direct
+def _end_of_longest_ride(world: World, slot: int, pickup: int) -> int:
+    rider = world.pool.requests[slot]
+    latest: int = pickup + world.rules.boarding + rider.direct + rider.detour_limit - 1
+    return latest
 
 
 @kernel
@@ -29,13 +30,13 @@ def _planned_dropoff(world: World, taxi: int, stop: int) -> int:
 
 
 @inlined
-def _keeps_promise(world: World, taxi: int, stop: int, dropoff: int) -> bool:
-    """Whether the rider of that stop may be dropped off as late as this."""
+def _latest_dropoff(world: World, taxi: int, stop: int) -> int:
+    """The last step in which the rider of that stop may be dropped off."""
     slot = world.fleet.stops[taxi, stop] >> 1
-    rider = world.pool.requests[slot]
     if world.rules.per_match:
-        return bool(dropoff - _planned_dropoff(world, taxi, stop) < rider.detour_limit)
-    return bool(_detour_so_far(world, slot, rider.pickup, dropoff) < rider.detour_limit)
+        limit: int = world.pool.requests[slot].detour_limit
+        return _planned_dropoff(world, taxi, stop) + limit - 1
+    return _end_of_longest_ride(world, slot, world.pool.requests[slot].pickup)
 
 
 @kernel
@@ -48,24 +49,36 @@ def _end_of_plan(world: World, taxi: int, slot: int, pickup: int, place: int) ->
         rider = slot if position == place else fleet.stops[taxi, stop] >> 1
         step += travel_time(world.roads.routes, node, requests[rider].destination)
         if position == place:
-            if _detour_so_far(world, slot, pickup, step) >= requests[slot].detour_limit:
+            if step > _end_of_longest_ride(world, slot, pickup):
                 return NEVER
-        elif not _keeps_promise(world, taxi, stop, step):
+        elif step > _latest_dropoff(world, taxi, stop):
             return NEVER
         node = requests[rider].destination
         step += world.rules.alighting
     return step
 
 
+@kernel
+def latest_next_dropoff(world: World, taxi: int) -> int:
+    """If the taxi reaches its next drop-off after this step, some rider's limit is broken."""
+    fleet, requests, latest = world.fleet, world.pool.requests, NEVER
+    node, later_by = fleet.target[taxi], 0
+    for stop in range(fleet.stop_count[taxi]):
+        destination = requests[fleet.stops[taxi, stop] >> 1].destination
+        if stop > 0:
+            later_by += travel_time(world.roads.routes, node, destination) + world.rules.alighting
+        latest, node = min(latest, _latest_dropoff(world, taxi, stop) - later_by), destination
+    return latest
+
+
 @inlined
-def is_on_the_way(world: World, taxi: int, origin: int, eta: int) -> bool:
-    """False if the pick-up alone would already delay the next drop-off too much."""
+def is_on_the_way(world: World, taxi: int, origin: int, eta: int, latest: int) -> bool:
+    """False if the pick-up alone would already delay the next drop-off beyond `latest`."""
     routes = world.roads.routes
     if not routes.metric:
         return True
-    destination = world.pool.requests[world.fleet.stops[taxi, 0] >> 1].destination
     leaves = world.now + eta + world.rules.boarding
-    return _keeps_promise(world, taxi, 0, leaves + travel_time(routes, origin, destination))
+    return bool(leaves + travel_time(routes, origin, world.fleet.target[taxi]) <= latest)
 
 
 @kernel
@@ -74,7 +87,7 @@ def cheapest_insertion(world: World, taxi: int, slot: int, eta: int) -> int:
     request = world.pool.requests[slot]
     if world.fleet.seats_taken[taxi] + request.party > world.rules.seats:
         return NONE
-    if not is_on_the_way(world, taxi, request.origin, eta):
+    if not is_on_the_way(world, taxi, request.origin, eta, _latest_dropoff(world, taxi, 0)):
         return NONE
     best_place, best_end = NONE, NEVER
     for place in range(world.fleet.stop_count[taxi], -1, -1):

@@ -54,12 +54,16 @@ SAMPLE_COLUMNS = ("waiting", "queued", "picked_up", "counted", "waited", *ACTIVI
 REQUEST = np.dtype(
     [
         ("serial", np.int64),  # Its place in the order of arrival.
-        ("time", np.int32),  # The pick-up that it asks for. Its wait counts from then.
-        ("known", np.int32),  # When the dispatch learns of it: earlier, if it is booked in advance.
+        ("older", np.int32),  # Its neighbours in the queue of its kind ...
+        ("younger", np.int32),
+        ("older_here", np.int32),  # ... and in that of its kind at its origin.
+        ("younger_here", np.int32),
         ("origin", np.int32),
         ("destination", np.int32),
         ("direct", np.int32),
         ("detour_limit", np.int32),  # Its detour stays below this.
+        ("time", np.int32),  # The pick-up that it asks for. Its wait counts from then.
+        ("known", np.int32),  # When the dispatch learns of it: earlier, if it is booked in advance.
         ("gives_up", np.int32),
         ("taxi", np.int32),
         ("booking", np.int32),
@@ -68,10 +72,6 @@ REQUEST = np.dtype(
         ("latest_pickup", np.int32),  # What plans have to keep to ...
         ("longest_ride", np.int32),
         ("planned_pickup", np.int32),  # ... and its pick-up in the plan last gone through.
-        ("older", np.int32),  # Its neighbours in the queue of its kind ...
-        ("younger", np.int32),
-        ("older_here", np.int32),  # ... and in that of its kind at its origin.
-        ("younger_here", np.int32),
         ("party", np.uint8),
         ("kind", np.uint8),
         ("state", np.uint8),
@@ -239,6 +239,8 @@ class Matching(Struct):
     wish_eta: Int64s
     looked: Int32s
     """The last step in which the taxi looked through the queue."""
+    latest_dropoff: int
+    """If the taxi that is looking has riders: by when it has to reach its next drop-off."""
     bidders: Int32s
     bidder_count: int
 

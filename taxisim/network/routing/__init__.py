@@ -4,6 +4,7 @@ from taxisim.network.routing.batch import times_to, travel_times
 from taxisim.network.routing.prepare import forget_routes, nearby, no_nearby, prepare_routes
 from taxisim.network.routing.query.lookups import (
     expect_next_edge,
+    expect_travel_time,
     next_edge,
     travel_time,
 )
@@ -14,6 +15,7 @@ __all__ = [
     "Nearby",
     "Routes",
     "expect_next_edge",
+    "expect_travel_time",
     "forget_routes",
     "nearby",
     "next_edge",

@@ -43,6 +43,13 @@ def next_edge(routes: Routes, node: int, target: int) -> int:
 
 
 @inlined
+def expect_travel_time(routes: Routes, source: int, target: int) -> None:
+    """Start to fetch the memory that `travel_time` will read."""
+    if routes.narrow:
+        prefetch(routes.table[uint64(target)], source)
+
+
+@inlined
 def expect_next_edge(routes: Routes, node: int, target: int) -> None:
     """Start to fetch the memory that `next_edge` will read."""
     if routes.narrow:
