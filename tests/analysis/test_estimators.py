@@ -2,12 +2,13 @@ import math
 from types import SimpleNamespace
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 from taxisim.analysis.n_star.levels import Level
 from taxisim.analysis.n_star.limit import limit_of
 from taxisim.analysis.n_star.onset import onset_of
-from taxisim.analysis.n_star.probes import Depth, Probe
+from taxisim.analysis.n_star.probes import Depth, Probe, Prober
 from taxisim.analysis.roots import crossing
 
 
@@ -49,6 +50,16 @@ def test_a_levels_interval_holds_the_root_19_times_in_20():
     drawn = rng.normal(1, 0.01, (3000, 2, 3)) * [[0.98], [1.02]]
     found = [Level.of(Probe((98, 102), Depth(2000), each, np.zeros(2), 0, False)) for each in drawn]
     assert 0.94 < np.mean([abs(level.root - 100) <= level.noise for level in found]) < 0.96
+
+
+@pytest.mark.parametrize(("pace", "lag"), [(1, 0), (0.9, 0.05), (1.1, -0.05), (0, 0.2)])
+def test_a_probe_is_doubted_if_its_oldest_request_is_off_the_pace_either_way(pace, lag):
+    times = np.arange(1.0, 10_001)
+    series = pa.table({"time": times, "picked_up": times, "waiting": np.full(10_000, 2000)})
+    run = SimpleNamespace(row={"pace": pace, "throughput": 1}, series=series)
+    prober = Prober(None, SimpleNamespace(rate=1, reaches_everyone=True))
+    level = Level.of(prober._read([run, run], (100, 100), Depth(2000), np.linspace(4e3, 1e4, 4)))
+    assert (level.low, level.high) == pytest.approx(sorted([100, 100 + 100 * lag]))
 
 
 def test_one_depth_gives_no_limit_and_two_allow_for_a_slow_fall():

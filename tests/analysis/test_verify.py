@@ -79,11 +79,19 @@ def test_a_backlog_drains_above_n_star_and_grows_below(settings):
     drains_and_grows(lattice(100, 1, settings), "1%", backlog=10_000, horizon=6e5, replicates=2)
 
 
-@pytest.mark.parametrize("settings", [{}, {"sharing.p_s": 1}, {"policy.queue": "nearest"}])
-def test_the_same_on_a_morning_in_manhattan(data, settings):
-    """The run ends with the 36th repeat of the trips."""
+@pytest.mark.parametrize(
+    ("settings", "repeats"),
+    [
+        ({}, 36),
+        ({"sharing.p_s": 0.75}, 72),
+        ({"sharing.p_s": 1}, 36),
+        ({"policy.queue": "nearest"}, 144),
+    ],
+)
+def test_the_same_on_a_morning_in_manhattan(data, settings, repeats):
+    """Where too few taxis leave only the costliest riders behind, the backlog grows more slowly."""
     config = manhattan(data, {"demand.repeat": True, **settings})
-    drains_and_grows(config, "2%", backlog=24_000, horizon=36 * 14_398, replicates=1)
+    drains_and_grows(config, "2%", backlog=24_000, horizon=repeats * 14_398, replicates=1)
 
 
 def test_the_same_with_pooling_in_delft(data):

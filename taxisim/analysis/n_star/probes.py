@@ -30,6 +30,9 @@ _LONG_PERIOD = 100_000
 """In requests."""
 _MOST_BACKLOG = 8_000_000
 _LEAST_FRONT = 0.5
+_CAPACITY_FOR_PACE = 0.5
+"""Where some riders pool, the queue's mix swings for many turnovers. While the oldest request is
+some share off the pace, the capacity is off by up to this much of that share."""
 
 
 class TooLarge(OutOfTime):
@@ -60,7 +63,10 @@ class Probe:
     capacities: Floats
     """(runs, stretches): S / g."""
     lags: Floats
-    """For each run, the share of its capacity that may come from passing riders over."""
+    """For each run, the share of its capacity that may come from passing riders over.
+
+    It is below 0 while the run catches up with such riders.
+    """
     wait: float
     """The mean wait that goes with this backlog, by Little's law."""
     leaves_riders_behind: bool
@@ -150,8 +156,9 @@ class Prober:
             waiting.append(series["waiting"].to_numpy()[times > marks[0]].mean())
         fronts = np.array([run.row["pace"] / (run.row["throughput"] or 1) for run in runs])
         if self.steady.reaches_everyone:
-            # Riders who were passed over are still queued, so they are at most the backlog.
-            lags = np.clip(1 - fronts, 0, 1) * depth.backlog / (rate * marks[-1])
+            # Riders who are passed over, or caught up with, are at most the backlog.
+            most = depth.backlog / (rate * marks[-1])
+            lags = np.clip(_CAPACITY_FOR_PACE * (1 - fronts), -most, most)
         elif depth.by == "age":
             lags = 1 - fronts
         else:
