@@ -1,7 +1,8 @@
 """A taxi looks for the queued rider that it would serve: its wish.
 
-No search costs more as the backlog grows: it goes through a bounded number of the oldest
-requests, then through the nodes around the taxi, or else through the nodes that have a queue.
+It goes through a bounded number of the oldest requests, then through the nodes around the taxi,
+or else through the nodes that have a queue. So the cost levels off as the backlog grows. Only an
+occupied taxi looks past a node's first rider, and only at nodes that lie on its way.
 
 A search that fails also tells when to look again (`look_at`). A taxi's ETA to a node falls by at
 most one step a step, and as an occupied taxi follows its route, the detour that a request would
@@ -9,6 +10,7 @@ cost it never shrinks. Both need the triangle inequality; without it, a taxi loo
 """
 
 from taxisim.agents.kernel.distances import least_distance, remember_distance
+from taxisim.agents.kernel.prefetching import LOOK_AHEAD, prefetch_node, prefetch_requests
 from taxisim.agents.kernel.requests import longest_eta
 from taxisim.agents.kernel.sharing import cheapest_insertion, is_on_the_way, latest_next_dropoff
 from taxisim.agents.kernel.state import (
@@ -27,14 +29,11 @@ from taxisim.agents.kernel.supply import (
     takes_anyone,
 )
 from taxisim.compiled import inlined, kernel
-from taxisim.network.routing import expect_travel_time
 
 _FEW_NODES = 32
 """With no more queues than this, looking at each is cheaper than a search around the taxi."""
 _FEW_REQUESTS = 4
 """How many of the oldest requests are worth trying before such a search."""
-_LOOK_AHEAD = 16
-"""Travel times are fetched from memory this many requests or nodes before they are needed."""
 
 
 @inlined
@@ -57,23 +56,6 @@ def expect_in_range(world: World, taxi: int, rider_eta: int) -> None:
 def _can_come_by(world: World, taxi: int, origin: int, rider_eta: int) -> bool:
     latest = world.matching.latest_dropoff
     return takes_anyone(world, taxi) or is_on_the_way(world, taxi, origin, rider_eta, latest)
-
-
-@inlined
-def _expect_node(world: World, taxi: int, node: int) -> None:
-    expect_travel_time(world.roads.routes, fetches_from(world, taxi)[0], node)
-    if not takes_anyone(world, taxi):
-        expect_travel_time(world.roads.routes, node, world.fleet.target[taxi])
-
-
-@inlined
-def _expect_requests(world: World, taxi: int, slot: int, count: int) -> int:
-    """So many from `slot` on. Gives the request after them."""
-    for _ in range(count):
-        if slot != NONE:
-            _expect_node(world, taxi, world.pool.requests[slot].origin)
-            slot = world.pool.requests[slot].younger
-    return slot
 
 
 @inlined
@@ -111,6 +93,7 @@ def _try_node(world: World, taxi: int, kind: int, node: int, rider_eta: int) -> 
 
 @inlined
 def _try_in_range(world: World, taxi: int, slot: int) -> bool:
+    """A rider who is ruled out is no reason to look again, even if out of range."""
     origin = world.pool.requests[slot].origin
     if world.rules.booking_range != NEVER and _is_ruled_out(world, taxi, origin):
         return False
@@ -118,9 +101,8 @@ def _try_in_range(world: World, taxi: int, slot: int) -> bool:
     if rider_eta > world.rules.booking_range:
         expect_in_range(world, taxi, rider_eta)
         return False
-    return _can_come_by(world, taxi, origin, rider_eta) and _try_request(
-        world, taxi, slot, rider_eta
-    )
+    can_come_by = _can_come_by(world, taxi, origin, rider_eta)
+    return can_come_by and _try_request(world, taxi, slot, rider_eta)
 
 
 @kernel
@@ -132,9 +114,9 @@ def _search_oldest(world: World, taxi: int, kind: int, most_requests: int) -> bo
             return True
         if _try_in_range(world, taxi, slot):
             return True
-        slot, ahead = world.pool.requests[slot].younger, _expect_requests(world, taxi, ahead, 1)
+        slot, ahead = world.pool.requests[slot].younger, prefetch_requests(world, taxi, ahead, 1)
         if tried == _FEW_REQUESTS:
-            ahead = _expect_requests(world, taxi, slot, _LOOK_AHEAD)
+            ahead = prefetch_requests(world, taxi, slot, LOOK_AHEAD)
     return bool(slot == NONE)
 
 
@@ -177,7 +159,7 @@ def _search_around(world: World, taxi: int, kind: int) -> bool:
 def _search_all_nodes(world: World, taxi: int, kind: int) -> None:
     nodes = world.queue.nodes[kind, : world.queue.node_count[kind]]
     for place in range(len(nodes)):
-        _expect_node(world, taxi, nodes[min(place + _LOOK_AHEAD, len(nodes) - 1)])
+        prefetch_node(world, taxi, nodes[min(place + LOOK_AHEAD, len(nodes) - 1)])
         node = nodes[place]
         serial = world.queue.serial_here[kind, node]
         is_old_enough = world.rules.nearest_first or serial < world.matching.wish_serial[taxi]
