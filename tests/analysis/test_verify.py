@@ -52,18 +52,21 @@ def test_critical_sizes_for_hailing(config, n_star):
     assert row["n_star"] == pytest.approx(n_star, rel=0.05)
 
 
-def test_the_interval_holds_the_true_value_over_100_seeds():
+@pytest.mark.parametrize(
+    ("side", "rate", "sizes", "references"), [(20, 0.5, [32, 33], [32.3]), (100, 1, [279, 282], [])]
+)
+def test_the_interval_holds_the_true_value_over_100_seeds(side, rate, sizes, references):
     """The true value comes from long runs that never run out of backlog, without the search."""
-    long = {"backlog.size": 100_000, "horizon": 2e6, "sweep.fleet.size": [32, 33], "seed": 1000}
-    means = taxisim.summarise(taxisim.sweep(lattice(20, 0.5, long)).runs, [])
-    truth = np.interp(0.5, means["throughput"].to_numpy(), [32, 33])
-    rows = [search(lattice(20, 0.5, {"seed": seed})) for seed in range(100)]
-    held, held_reference = (
-        sum(r["n_star_low"] <= n <= r["n_star_high"] for r in rows) for n in (truth, 32.3)
-    )
+    long = {"backlog.size": 100_000, "horizon": 2e6, "sweep.fleet.size": sizes, "seed": 1000}
+    means = taxisim.summarise(taxisim.sweep(lattice(side, rate, long)).runs, [])
+    truth = np.interp(rate, means["throughput"].to_numpy(), sizes)
+    rows = [search(lattice(side, rate, {"seed": seed})) for seed in range(100)]
+    held = [
+        sum(r["n_star_low"] <= n <= r["n_star_high"] for r in rows) for n in (truth, *references)
+    ]
     width = np.mean([row["n_star_high"] - row["n_star_low"] for row in rows])
-    print(f"{truth:.3f} held {held} times, and 32.3 {held_reference} times; mean width {width:.2f}")
-    assert min(held, held_reference) >= 90
+    print(f"{truth:.3f} held {held} times; mean width {width:.2f}")
+    assert min(held) >= 90
 
 
 @pytest.mark.parametrize(
