@@ -3,7 +3,10 @@
 That is part of the method, so the page says it. Add a line here with every such change.
 """
 
-_TARGET = "The fleet for the target wait came from a search at first, and now from a finer sweep."
+_TARGET = (
+    "The fleet for the target wait came from a search at first, then from a sweep in steps of 25 "
+    "taxis, and now from one in steps of 2 with twice the replicates."
+)
 
 REVISED = {
     # By the paper's figure or number, and the claim.
@@ -52,7 +55,7 @@ REVISED = {
     ): _TARGET,
     ("section VI", "Clustering in space makes the fleet less efficient"): _TARGET,
     ("figure 17", "Real demand gains more from sharing, and so do its places alone"): (
-        "The comparison of the places alone was added, in place of one by N*."
+        f"The comparison of the places alone was added. {_TARGET}"
     ),
     ("figure 18a", "N* falls with a smaller R"): "The ranges changed as for Yang and Li's 5a.",
     ("figure 18b", "R shifts N* at every p_s"): "It is judged at 50 s, and was at 25 s at first.",

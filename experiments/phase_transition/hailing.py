@@ -31,6 +31,7 @@ def figure_10(study: Study) -> Iterator[Claim]:
     for colour, (size, runs) in zip(style.COLOURS, queues.items(), strict=False):
         panels[2].plot(times / 1e6, runs.mean(axis=0), color=colour, label=f"{size} taxis")
     panels[2].set(xlabel="Time (million seconds)", ylabel="Waiting riders")
+    panels[2].set_ylim(top=3 * panels[2].get_ylim()[1])  # Room for the legend.
     plots.finish(panels[2], "Hailing, in long runs")
     name = study.publish("figure-10", figure)
     rows = [{"fleet_size": size} | _late_growth(runs) for size, runs in queues.items()]

@@ -128,12 +128,23 @@ def _fleets(study: Study, demand: str) -> Row:
     for end, other in [("", ""), ("_low", "_high"), ("_high", "_low")]:
         row[f"n_star_sharing{end}"] = pooled[f"n_star{end}"]
         row[f"n_star_saving{end}"] = 1 - pooled[f"n_star{other}"] / row[f"n_star{end}"]
-    alone, sharing = (
-        np.array([_meets_target(runs) for runs in groups(group, "replicate").values()])
-        for group in groups(rows_of(study.sweep(demand).runs), "p_s").values()
-    )
+    coarse = groups(rows_of(study.sweep(demand).runs), "p_s")
+    alone, sharing = (_finely(study, demand, p_s, runs) for p_s, runs in coarse.items())
     row |= measured("alone", alone) | measured("sharing", sharing)
     return row | measured("saving", 1 - sharing / alone) | {"demand": demand}
+
+
+def _finely(study: Study, demand: str, p_s: float, coarse: Rows) -> np.ndarray:
+    """Each replicate's size for the target. The wait can fall off a cliff between coarse sizes."""
+    rough, sizes = _each_meets_target(coarse), np.unique(column(coarse, "fleet_size")).astype(int)
+    first, last = sizes[sizes <= rough.min()][-1], sizes[sizes >= rough.max()][0]
+    fine = {"sweep.sharing.p_s": [p_s], "sweep.fleet.size": [*range(first, last, 2), int(last)]}
+    results = taxisim.sweep(study.config(demand, fine), out=study.out / f"{demand}-fine-{p_s:g}")
+    return _each_meets_target(rows_of(results.runs))
+
+
+def _each_meets_target(runs: Rows) -> np.ndarray:
+    return np.array([_meets_target(own) for own in groups(runs, "replicate").values()])
 
 
 def _meets_target(runs: Rows) -> float:
