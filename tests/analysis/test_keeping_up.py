@@ -36,6 +36,8 @@ def test_a_search_that_is_cut_short_gives_a_bracket_and_the_curve(cut_short):
     assert row["settled_wait"] == curve[-1]["settled_wait"]
     assert all(b["taxis_high"] < a["taxis_low"] for a, b in itertools.pairwise(curve))
     assert row["message"].startswith("N* lies between")
+    fleets = cut_short["fleets"].to_pylist()
+    assert {at["phase"] for at in fleets if at["fleet_size"] <= row["n_star_high"]} == {None}
     (picture,) = fleet_against_settled_wait(Study(cut_short))
     assert list(picture.figure.axes[0].lines[0].get_ydata()) == [at["taxis"] for at in curve]
 

@@ -15,13 +15,13 @@ from tests.report.cities import LATTICE, RUSH_HOUR, line, pictures
 def test_waits_at_the_horizon_are_the_runs_means_and_intervals(sweep):
     (axes,) = pictures(sweep)[0]["wait-vs-fleet"].figure.axes
     waits = sweep.runs["mean_wait"].to_numpy().reshape(6, 3)
-    last = line(axes, "over 50 min")
+    last = line(axes, "first 50 min")
     assert list(last.get_xdata()) == [5, 7, 9, 11, 16, 25]
     assert last.get_ydata() == pytest.approx(waits.mean(axis=1))
     band = axes.collections[-1].get_paths()[0].vertices
     ends = stats.t.interval(0.95, 2, waits[0].mean(), stats.sem(waits[0]))
     assert np.unique(band[band[:, 0] == 5, 1]) == pytest.approx(ends)
-    assert line(axes, "over 5 min").get_ydata()[0] < last.get_ydata()[0] / 5
+    assert line(axes, "first 5 min").get_ydata()[0] < last.get_ydata()[0] / 5
 
 
 def test_oversaturated_waits_are_marked(sweep):
@@ -123,6 +123,6 @@ def test_stations_come_longest_wait_first():
 def test_runs_without_a_request_draw_no_wait():
     config = {"demand": {"kind": "uniform", "rate": 1e-9}, "sweep": {"fleet.size": [1, 2]}}
     made, _ = pictures(taxisim.sweep(LATTICE | config | {"output": {"nodes": True}}))
-    waits = line(made["wait-vs-fleet"].figure.axes[0], "over 50 min").get_ydata()
+    waits = line(made["wait-vs-fleet"].figure.axes[0], "first 50 min").get_ydata()
     assert all(map(math.isnan, waits))
     assert made["map-1"].figure.axes[0].collections[0].get_array().mask.all()

@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from taxisim.analysis.ensemble import Estimate, mean_interval
-from taxisim.analysis.n_star.answer import Answer
+from taxisim.analysis.n_star.answer import BRACKETED, HORIZON_TOO_SHORT, Answer
 from taxisim.analysis.n_star.growth import Ensemble
 from taxisim.analysis.n_star.search import Finding
 from taxisim.analysis.n_star.sentences import sentences
@@ -122,10 +122,16 @@ def _fleet_rows(finding: Finding) -> list[Row]:
     return sorted(rows, key=lambda row: (row["fleet_size"], row["start"]))
 
 
+def _is_in_bracket(size: int, answer: Answer) -> bool:
+    """Then nothing is known of its phase."""
+    _, low, high = answer.critical.n_star
+    return answer.critical.status == BRACKETED and (low or 0) <= size <= (high or 0)
+
+
 def _phase(fleet: Ensemble, exponent: float | None, answer: Answer) -> str | None:
     """A run of finite length can look otherwise than its fleet is; the phase then says so."""
     _, low, high = answer.critical.n_star
-    if exponent is None or answer.loses_riders:
+    if exponent is None or answer.loses_riders or _is_in_bracket(fleet.size, answer):
         return None
     if low is not None and fleet.size < low:
         return "oversaturated" if fleet.ran_away.mean() > 0.5 or exponent == 1 else "metastable"
@@ -154,17 +160,18 @@ def _empty_start(fleet: Ensemble, answer: Answer) -> Row:
 def _probed(finding: Finding) -> Iterator[Row]:
     """omega0 keeps its sign here: below 0, the fleet clears a backlog."""
     probed, n_star = finding.probed, finding.answer.critical.n_star
-    if probed is None or finding.answer.critical.status == "horizon_too_short":
+    if probed is None or finding.answer.critical.status == HORIZON_TOO_SHORT:
         return
     for size, capacities in dict(zip(probed.sizes, probed.capacities, strict=True)).items():
         exponent = 1.0 if n_star.low is None or size < n_star.low else 0.5
         if n_star.high is not None and size > n_star.high:
             exponent = 0.0
+        is_known = not _is_in_bracket(size, finding.answer)
         yield {
             "fleet_size": size,
             "start": "backlog",
             "replicates": 1,
             **_columns("omega0", mean_interval(((1 - capacities) / 2).tolist())),
-            "growth_exponent": exponent,
-            "phase": _PHASES[exponent],
+            "growth_exponent": exponent if is_known else None,
+            "phase": _PHASES[exponent] if is_known else None,
         }

@@ -72,7 +72,7 @@ def _draw_waits(axes: Axes, point: Point, times: list[float]) -> list[Estimate]:
     drawn = []
     for time, colour, marker in zip(times, ordered_colours(len(times)), "^so", strict=False):
         waits = [_wait_until(fleet, time) for fleet in point.fleets]
-        label = f"over {duration(time)}"
+        label = f"first {duration(time)}"
         curve(axes, sizes, waits, hollow=hollow, color=colour, marker=marker, label=label)
         drawn += waits
     mark_boundary(axes, point.answer)

@@ -90,7 +90,8 @@ def mark_boundary(axes: Axes, answer: Row) -> None:
         if value is not None:
             axes.axvline(value, color=colour, linestyle=dashes, linewidth=1.1, label=label)
         if low is not None and high is not None:
-            axes.axvspan(low, high, color=colour, alpha=0.12, linewidth=0)
+            named = f"{label} lies here" if value is None else None
+            axes.axvspan(low, high, color=colour, alpha=0.12, linewidth=0, label=named)
 
 
 def scale_y(axes: Axes, title: str, found: Iterable[Estimate], *, may_be_log: bool = True) -> None:
