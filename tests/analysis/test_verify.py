@@ -65,7 +65,7 @@ def test_the_interval_holds_the_true_value_over_100_seeds(side, rate, sizes, ref
         sum(r["n_star_low"] <= n <= r["n_star_high"] for r in rows) for n in (truth, *references)
     ]
     width = np.mean([row["n_star_high"] - row["n_star_low"] for row in rows])
-    print(f"{truth:.3f} held {held} times; mean width {width:.2f}")
+    print(f"{truth:.3f} held {held[0]} times; mean width {width:.2f}")
     assert min(held) >= 90
 
 

@@ -132,9 +132,10 @@ def test_a_worker_that_dies_costs_one_run(eager):
 
 
 SCRIPT = """
-import mmap, os, pathlib, time
+import mmap, os, pathlib, signal, time
 import taxisim
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job would ignore it.
 PARENT = os.getpid()
 print("started")
 
