@@ -5,10 +5,15 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+from taxisim.analysis.ensemble import Estimate
+from taxisim.analysis.n_star.answer import FOUND, Answer, Critical
+from taxisim.analysis.n_star.growth import Ensemble
 from taxisim.analysis.n_star.levels import Level
 from taxisim.analysis.n_star.limit import limit_of
 from taxisim.analysis.n_star.onset import onset_of
 from taxisim.analysis.n_star.probes import Depth, Probe, Prober
+from taxisim.analysis.n_star.search import Finding
+from taxisim.analysis.n_star.tables import result_tables
 from taxisim.analysis.roots import crossing
 
 
@@ -84,3 +89,29 @@ def test_the_onsets_interval_holds_the_median():
         _, low, high = onset_of(fleets)
         held.append(low <= 50 <= high)
     assert 0.94 < np.mean(held) < 0.995
+
+
+def runs_with_queues(*final_queues):
+    """Each queue grows evenly. One that ends above 632 has run away."""
+    times = np.linspace(0, 100_000, 101)[1:]
+    row = {"fleet_size": 240, "demand_rate": 1.0, "horizon": times[-1], "mean_wait": 1.0}
+    rows = [row | {"replicate": replicate} for replicate in range(len(final_queues))]
+    queues = [final * times / times[-1] for final in final_queues]
+    common = {"time": times, "picked_up": times, "occupied": np.full(len(times), 100)}
+    series = [pa.table(common | {"queued": queue, "waiting": queue + 20}) for queue in queues]
+    return Ensemble(rows, series)
+
+
+@pytest.mark.parametrize(
+    ("final_queues", "phase"),
+    [
+        ((0, 0, 0, 9000), "metastable"),
+        ((0, 9000, 9000, 9000), "oversaturated"),
+        ((500, 500, 500, 9000), "oversaturated"),
+    ],
+)
+def test_the_phase_below_n_star_is_that_of_most_runs(final_queues, phase):
+    answer = Answer(Critical(FOUND, Estimate(280, 279, 281)), "probes", 100_000)
+    finding = Finding(answer, [runs_with_queues(*final_queues)])
+    (fleet,) = result_tables([({}, finding)])["fleets"].to_pylist()
+    assert (fleet["growth_exponent"], fleet["phase"]) == (1, phase)

@@ -95,6 +95,11 @@ class Ensemble:
         away: Bools = late >= np.maximum(self.runaway_backlog, _STILL_GROWING * early)
         return away
 
+    def lasting(self) -> "Ensemble":
+        """The runs that have not run away. There has to be one."""
+        kept = np.flatnonzero(~self.ran_away).tolist()
+        return Ensemble([self.rows[run] for run in kept], [self._series[run] for run in kept])
+
     @property
     def ends_in_doubt(self) -> Bools:
         """Whether each run ends with a long queue that may be a peak's, or may be growing."""
