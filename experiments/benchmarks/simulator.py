@@ -128,16 +128,16 @@ def main() -> None:
         "--ridepy", nargs="+", metavar="WORD", help="a command that prints requests_per_cpu_s=..."
     )
     options = parser.parse_args()
+    if options.only != "lattice":  # First, so that its peak memory leaves out the lattice's routes.
+        if options.data and (options.data / "chengdu").is_dir():
+            city_day(options.data, options.repeats, options.fleets)
+        else:
+            print("Skipped the city's day: give --data a folder with chengdu/.")
     if options.only != "city":
         start_up(options.repeats)
         undersaturated(options.repeats, options.ridepy)
         oversaturated(options.repeats)
         scaling(options.repeats)
-    if options.only != "lattice":
-        if options.data and (options.data / "chengdu").is_dir():
-            city_day(options.data, options.repeats, options.fleets)
-        else:
-            print("Skipped the city's day: give --data a folder with chengdu/.")
 
 
 if __name__ == "__main__":
