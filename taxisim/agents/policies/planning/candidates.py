@@ -8,6 +8,7 @@ from taxisim.agents.kernel.state import NONE, World
 from taxisim.agents.kernel.supply import eta, first_at, steps_to_node
 from taxisim.agents.policies.planning.state import Candidates
 from taxisim.compiled import inlined, kernel
+from taxisim.network.routing import expect_travel_time
 
 _NODES_A_BATCH = 32
 _TAXIS_PER_NODE = 8
@@ -21,27 +22,27 @@ def begin_search(found: Candidates) -> None:
 
 
 @inlined
-def _add(found: Candidates, taxi: int, taxi_eta: int, is_wanted: bool) -> None:
-    found.taxis[found.count], found.etas[found.count] = taxi, taxi_eta
-    found.count += is_wanted
-
-
-@inlined
 def _add_at_node(world: World, found: Candidates, node: int, steps: int, farthest: int) -> None:
     taxi = first_at(world.supply, node)
     while taxi != NONE:
         found.seen_in[taxi] = found.number
         taxi_eta = steps_to_node(world, taxi) + steps
-        _add(found, taxi, taxi_eta, taxi_eta <= farthest)
+        found.taxis[found.count], found.etas[found.count] = taxi, taxi_eta
+        found.count += taxi_eta <= farthest
         taxi = world.supply.next_here[taxi]
 
 
 @kernel
 def _add_all_others(world: World, found: Candidates, origin: int, farthest: int) -> None:
+    """The travel times are fetched first, in a short loop, so that the waits for them overlap."""
+    for node in world.fleet.node[: world.rules.on_duty]:
+        expect_travel_time(world.roads.routes, node, origin)
+    count = found.count
     for taxi in range(world.rules.on_duty):
         taxi_eta = eta(world, taxi, origin)
-        _add(found, taxi, taxi_eta, (taxi_eta <= farthest) & (found.seen_in[taxi] != found.number))
-    found.rank = NONE
+        found.taxis[count], found.etas[count] = taxi, taxi_eta
+        count += (taxi_eta <= farthest) & (found.seen_in[taxi] != found.number)
+    found.count, found.rank = count, NONE
 
 
 @inlined
