@@ -8,6 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from taxisim.base.arrow_memory import arrow_copy
 from taxisim.base.errors import InputError
 from taxisim.store.columns import unit_of
 from taxisim.store.safe_writing import replacing
@@ -26,7 +27,7 @@ class StoredTable:
         with self._explaining():
             self._stamp = self._stamp_now()
             self.size = path.stat().st_size
-            self._held = path.read_bytes() if self.size <= _BYTES_HELD else None
+            self._held = arrow_copy(path.read_bytes()) if self.size <= _BYTES_HELD else None
 
     def schema(self) -> pa.Schema:
         with self._opened() as file:

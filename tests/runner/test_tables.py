@@ -1,5 +1,6 @@
 """What the tables of a result folder hold."""
 
+import gc
 import json
 import logging
 import math
@@ -206,3 +207,14 @@ def test_the_unit_of_a_key_follows_from_its_type():
     others = "seed policy.batch output.snapshots regions.step.area demand.passengers.window.limit"
     assert {unit_of_key(key) for key in others.split()} == {None}
     assert unit_of_key("demand.rate") == "requests/s"
+
+
+def test_a_held_file_is_in_arrows_own_memory():
+    """Arrow's threads abort the process if they free Python's bytes while it exits."""
+    path, table = Path("held.parquet"), pa.table({"number": range(100_000)})
+    pq.write_table(table, path, use_dictionary=False, compression="none")
+    gc.collect()
+    before = pa.total_allocated_bytes()
+    stored = parquet.StoredTable(path)
+    assert pa.total_allocated_bytes() - before >= stored.size
+    assert stored.read() == table

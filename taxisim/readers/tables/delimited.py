@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from taxisim.base.arrays import Int64s
+from taxisim.base.arrow_memory import arrow_copy
 from taxisim.base.errors import InputError
 from taxisim.base.text import guess_code_page, open_bytes, unicode_encoding
 from taxisim.readers.tables.layout import (
@@ -137,7 +138,7 @@ class DelimitedFile:
 
         try:
             table = pyarrow.csv.read_csv(
-                pa.py_buffer(text.encode()),
+                arrow_copy(text.encode()),
                 pyarrow.csv.ReadOptions(
                     column_names=names, use_threads=False, block_size=8 * MAX_ROW_CHARACTERS
                 ),
