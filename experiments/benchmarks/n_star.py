@@ -76,7 +76,10 @@ def config_file(config: Path | str | dict, data: Path, folder: Path) -> Path:
 
 def taxisim(*arguments: object) -> dict:
     command = [sys.executable, "-m", "taxisim", *map(str, arguments), "--jobs=2", "--json"]
-    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"taxisim ended with code {done.returncode}:\n{done.stderr}")
+    return json.loads(done.stdout)
 
 
 def measure(name: str, row: Row, data: Path, folder: Path) -> None:

@@ -60,10 +60,11 @@ def whole_day(folder: Path, repeats: int) -> None:
 
 
 def cost_of_policies(folder: Path, repeats: int) -> None:
-    def seconds(settings: dict) -> float:
-        return timed(folder / "sample-day.yaml", {"fleet.size": 670, **settings}, repeats)[0]
+    """Each policy takes turns with the plain run, so that noise hits both."""
 
-    plain = seconds({})
+    def seconds(settings: dict) -> float:
+        return timed(folder / "sample-day.yaml", {"fleet.size": 670, **settings}, 3)[0]
+
     for name, settings in {
         "rebalance": {"policy.idle": "rebalance"},
         "forecast": {"policy.idle": "forecast"},
@@ -71,8 +72,9 @@ def cost_of_policies(folder: Path, repeats: int) -> None:
         "insertion": {"policy.dispatch": "insertion", **PROMISE},
         "reassignment": {"policy.dispatch": "reassignment", **PROMISE},
     }.items():
-        took = seconds(settings)
-        figure = f"{took:.2f} s, {took / plain:.1f} x the plain {plain:.3f} s"
+        pairs = [(seconds(settings), seconds({})) for _ in range(repeats)]
+        ratio = statistics.median(took / plain for took, plain in pairs)
+        figure = f"{ratio:.1f} x the plain {statistics.median(plain for _, plain in pairs):.3f} s"
         show(f"the sample day, 670 taxis, {name}", figure, "5 x")
 
 
