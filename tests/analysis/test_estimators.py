@@ -107,6 +107,7 @@ def runs_with_queues(*final_queues):
     [
         ((0, 0, 0, 9000), "metastable"),
         ((0, 9000, 9000, 9000), "oversaturated"),
+        ((100, 100, 100, 9000), "oversaturated"),
         ((500, 500, 500, 9000), "oversaturated"),
     ],
 )

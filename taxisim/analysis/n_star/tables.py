@@ -128,14 +128,11 @@ def _is_in_bracket(size: int, answer: Answer) -> bool:
     return answer.critical.status == BRACKETED and (low or 0) <= size <= (high or 0)
 
 
-def _growth_exponent(fleet: Ensemble) -> float | None:
-    measured = fleet.exponent
-    return None if measured is None else min(_PHASES, key=lambda power: abs(power - measured))
-
-
-def _mostly_lasts(fleet: Ensemble) -> bool:
-    """One run that tips over outweighs the others' waits, so those are judged without it."""
-    return bool(fleet.ran_away.mean() <= 0.5) and _growth_exponent(fleet.lasting()) != 1
+def _mostly_lasts(fleet: Ensemble, exponent: float) -> bool:
+    """One run that tips over can make the mean wait grow, while the others stay steady."""
+    if fleet.ran_away.mean() > 0.5:
+        return False
+    return exponent < 1 or not fleet.lasting().is_growing
 
 
 def _phase(fleet: Ensemble, exponent: float | None, answer: Answer) -> str | None:
@@ -144,14 +141,15 @@ def _phase(fleet: Ensemble, exponent: float | None, answer: Answer) -> str | Non
     if exponent is None or answer.loses_riders or _is_in_bracket(fleet.size, answer):
         return None
     if low is not None and fleet.size < low:
-        return "metastable" if _mostly_lasts(fleet) else "oversaturated"
+        return "metastable" if _mostly_lasts(fleet, exponent) else "oversaturated"
     if high is not None and fleet.size > high and exponent > 0:
         return "settling"
     return _PHASES[exponent]
 
 
 def _empty_start(fleet: Ensemble, answer: Answer) -> Row:
-    exponent = _growth_exponent(fleet)
+    measured = fleet.exponent
+    exponent = None if measured is None else min(_PHASES, key=lambda power: abs(power - measured))
     return {
         "fleet_size": fleet.size,
         "start": "empty",
@@ -160,7 +158,7 @@ def _empty_start(fleet: Ensemble, answer: Answer) -> Row:
         "share_abandoned": fleet.share_abandoned.value,
         **_columns("omega0", fleet.omega0),
         "share_runaway": fleet.share_runaway,
-        "measured_exponent": fleet.exponent,
+        "measured_exponent": measured,
         "growth_exponent": exponent,
         "phase": _phase(fleet, exponent, answer),
     }
