@@ -6,16 +6,12 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from taxisim.base.arrays import Bools, Int32Grid, Int32s, Int64s
-from taxisim.model.activities import ACTIVITIES, OCCUPIED, OFF_DUTY, ON_DUTY
+from taxisim.model.activities import ACTIVITIES
 from taxisim.model.clock import Clock
 from taxisim.model.interface import Inputs, Tick
 from taxisim.network.graph import Network
 
-STATES = (
-    ACTIVITIES[OFF_DUTY],
-    *(name for name in ON_DUTY if name != ACTIVITIES[OCCUPIED]),
-    ACTIVITIES[OCCUPIED],
-)
+STATES = tuple(sorted(ACTIVITIES, key=lambda name: (name == "occupied", name != "off_duty")))
 """A taxi's state is its activity's place here. Each further party aboard adds 1."""
 ONE_PARTY = len(STATES) - 1
 COUNTED_STATES = ONE_PARTY + 3

@@ -1,6 +1,7 @@
 """The replay in a real browser. `visit` fails on any console error or network request."""
 
 import os
+import re
 
 import pytest
 import yaml
@@ -36,6 +37,13 @@ def drawn(tab, expression="null"):
     return tab.evaluate(f"new Promise(requestAnimationFrame).then(() => {expression})")
 
 
+def counters(tab, side=0):
+    """Those that are not 0, by their words."""
+    texts = tab.locator(".side").nth(side).locator(".legend li").all_text_contents()
+    pairs = (re.search(r"(\d+) (.*)", text).groups() for text in texts)
+    return {name: int(count) for count, name in pairs if count != "0"}
+
+
 @pytest.mark.parametrize(("side", "size"), [(0, 9), (1, 20)])
 def test_places_and_counts_agree_with_the_result_tables(visit, page, side, size):
     tab, results = ready(visit(page)), taxisim.run(CITY | {"fleet": {"size": size}})
@@ -51,11 +59,17 @@ def test_places_and_counts_agree_with_the_result_tables(visit, page, side, size)
     assert [p["x"] + 5 * p["y"] for p in places] == pytest.approx([s[2] for s in stops], abs=1e-4)
     tab.fill("#time", "400")
     drawn(tab)
-    shown = tab.locator(".side").nth(side).locator(".legend b").all_text_contents()
     row = results.series.to_pylist()[400]  # After step 400.
     refused = sum(r["refused"] and 120 <= r["abandon_time"] <= 400 for r in requests)
-    expected = [row["waiting"], 0, refused, 0, 0, row["vacant"], row["fetching"], 0]
-    assert list(map(int, shown[:10])) == [*expected, row["load_1"], row["load_2"]]
+    expected = {
+        "waiting": row["waiting"],
+        "refused": refused,
+        "vacant": row["vacant"],
+        "fetching a rider": row["fetching"],
+        "occupied": row["load_1"],
+        "with 2 parties": row["load_2"],
+    }
+    assert counters(tab, side) == {name: count for name, count in expected.items() if count}
     assert refused > 0 or size == 20
 
 

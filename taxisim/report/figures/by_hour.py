@@ -10,9 +10,9 @@ from taxisim.analysis.ensemble import Estimate
 from taxisim.base.arrays import Floats, spread
 from taxisim.base.wording import duration, percent
 from taxisim.model.activities import ON_DUTY
+from taxisim.report.activities import LOOKS
 from taxisim.report.figures.marks import scale_share, scale_y
 from taxisim.report.figures.style import (
-    ACTIVITIES,
     BLACK,
     COLOURS,
     MOST_PANELS,
@@ -128,7 +128,7 @@ def _draw_states(axes: Axes, study: Study, sized: Sized, hours: list[Row]) -> No
     below = np.zeros(len(hours))
     for name in reversed(ON_DUTY):
         if (counts := np.nan_to_num(_column(hours, name))).any():
-            label, colour, _ = ACTIVITIES[name]
+            label, colour, *_ = LOOKS[name]
             style: dict[str, Any] = {"color": colour, "alpha": 0.75, "lw": 0, "zorder": 0.9}
             axes.stairs(
                 below + counts, _edges(hours), baseline=below, fill=True, label=label, **style

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 
 from taxisim.base.arrays import spread
 from taxisim.base.wording import counted
+from taxisim.report.activities import LOOKS
 from taxisim.report.figures.featured import rows_of
 from taxisim.report.figures.marks import set_title
 from taxisim.report.figures.style import (
-    ACTIVITIES,
     COLOURS,
     MOST_PANELS,
     Picture,
@@ -138,7 +138,7 @@ def _states(results: Results, panels: list[Panel], note: str) -> Picture:
     def draw(axes: Axes, runs: Sequence[Row]) -> None:
         rows = rows_of(results.series, runs)
         for name in ("occupied", "dispatched", "vacant"):
-            label, colour, _ = ACTIVITIES[name]
+            label, colour, *_ = LOOKS[name]
             axes.plot(*_course(rows, name, len(runs)), color=colour, label=label)
 
     figure = _figure(panels, "Taxis", draw)

@@ -12,9 +12,10 @@ from taxisim.base.errors import InputError
 from taxisim.base.wording import counted
 from taxisim.demand.patterns import RoundTrips
 from taxisim.model.columns import ratios
+from taxisim.report.activities import LOOKS
 from taxisim.report.figures.featured import Featured, by_place, featured, rows_of
 from taxisim.report.figures.places import NO_COORDINATES, Places, places_of
-from taxisim.report.figures.style import ACTIVITIES, Picture, default_style, shared_legend
+from taxisim.report.figures.style import Picture, default_style, shared_legend
 from taxisim.report.figures.time_scales import HOUR, MINUTE
 from taxisim.report.files import save_figure
 from taxisim.report.means import SERVED, wait_title
@@ -122,7 +123,7 @@ def snapshots(study: Study) -> Iterator[Picture | str]:
             places.draw_streets(axes, "#d0d0d0")
             if nodes and places.streets is None:
                 places.dots(axes, places.xy, "#ececec")
-            for name, (label, colour, marker) in ACTIVITIES.items():
+            for name, (label, colour, _, marker) in LOOKS.items():
                 if len(here := xy[(at == time) & (doing == name)]):
                     x, y = here.T
                     dots = axes.scatter(x, y, area, color=colour, marker=marker, label=label, lw=0)

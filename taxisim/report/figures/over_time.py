@@ -8,9 +8,9 @@ from taxisim.analysis.ensemble import Estimate, amount_interval
 from taxisim.analysis.n_star.growth import Ensemble
 from taxisim.base.arrays import spread
 from taxisim.base.wording import counted
+from taxisim.report.activities import LOOKS
 from taxisim.report.figures.marks import curve, point_panels, scale_y
 from taxisim.report.figures.style import (
-    ACTIVITIES,
     Picture,
     new_figure,
     ordered_colours,
@@ -67,7 +67,7 @@ def activities(study: Study) -> Iterator[Picture]:
         return
     figure, (axes,) = new_figure()
     runs, drawn = fleet.runs, []
-    for name, (label, colour, _) in ACTIVITIES.items():
+    for name, (label, colour, *_) in LOOKS.items():
         if name in study.results.series.column_names and runs.column(name).any():
             times, taxis = _course(runs, name)
             curve(axes, times, taxis, color=colour, label=label)

@@ -21,16 +21,6 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK = COLOURS
 GREY = "#666666"
 MARKERS = "os^Dv<>"
-ACTIVITIES = {
-    "occupied": ("occupied", BLUE, "o"),
-    "fetching": ("fetching a rider", RED, "^"),
-    "dispatched": ("dispatched", RED, "^"),
-    "vacant": ("vacant", GREEN, "s"),
-    "to_depot": ("driving to the depot", ORANGE, "v"),
-    "off_duty": ("off duty", GREY, "D"),
-}
-"""The label, colour and marker of each thing that a taxi can be doing."""
-
 MOST_PANELS = 6
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 

@@ -68,7 +68,7 @@ class _Panel:
         places, states = self._whereabouts.at(step)
         states = np.minimum(states, COUNTED_STATES - 1)
         for (x, y), state in zip(self._pixels(places).tolist(), states.tolist(), strict=True):
-            pen.ellipse((x - radius, y - radius, x + radius, y + radius), STATES[state][1])
+            pen.ellipse((x - radius, y - radius, x + radius, y + radius), STATES[state].colour)
         self._draw_riders(pen, step, 6 * frame_seconds / side.scenario.time_step)
         sample = np.searchsorted(side.recording.sampled, step, side="right") - 1
         counts = [
@@ -102,7 +102,7 @@ def _draw_footer(
     window, (width, height), font = scene.window, size, _font(11)
     x, y = float(_MARGIN), height - _FOOTER + 4 * _FINE
     seen = sum(side.recording.fleet.sum(axis=0) for side in scene.sides)
-    for (name, colour), count in zip(STATES, np.asarray(seen), strict=True):
+    for (_, name, colour), count in zip(STATES, np.asarray(seen), strict=True):
         if count:
             pen.text((x, y), f"● {name}", colour, font)
             x += font.getlength(f"● {name}  ")
@@ -121,7 +121,7 @@ def _font(points: float) -> ImageFont.FreeTypeFont:
 
 def _palette() -> Image.Image:
     """Each colour, and its blends with the ground. One palette for all frames does not flicker."""
-    names = [*COLOURS.values(), *(colour for _, colour in STATES)]
+    names = [*COLOURS.values(), *(state.colour for state in STATES)]
     colours, ground = (
         np.array([*map(ImageColor.getrgb, names)]),
         ImageColor.getrgb(COLOURS["ground"]),

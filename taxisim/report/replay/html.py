@@ -67,7 +67,7 @@ def _about(scene: Scene) -> dict[str, Any]:
         },
         "speeds": _SPEEDS,
         "speed": min(_SPEEDS, key=lambda speed: abs(math.log(speed / pace))),
-        "states": STATES,
+        "states": [state._asdict() for state in STATES],
         "colours": COLOURS,
         "nodeNames": dict(
             zip(named.tolist(), map(str, scene.network.ids.take(named).to_pylist()), strict=True)

@@ -3,29 +3,36 @@
 import functools
 import math
 from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 
 from taxisim.base.arrays import Floats, Int32s, Int64s
 from taxisim.config.agents import AgentsScenario
+from taxisim.model import recording
 from taxisim.model.recording import Recording, Riders
 from taxisim.network.courses import Courses
 from taxisim.network.graph import Network
+from taxisim.report.activities import LOOKS
 from taxisim.report.projection import x_scale
 from taxisim.report.replay.window import Window
 
 MARK = "Written by taxisim replay"
 """Each file says this, so that a later replay knows that it may replace the file."""
+
+
+class State(NamedTuple):
+    activity: str
+    label: str
+    colour: str
+
+
 STATES = (
-    ("off duty", "#566173"),
-    ("vacant", "#3ecf9b"),
-    ("fetching", "#ffc145"),
-    ("to depot", "#ff8a5c"),
-    ("occupied", "#4da3ff"),
-    ("with 2 parties", "#b592ff"),
-    ("with 3 or more", "#ff9be0"),
+    *(State(name, LOOKS[name].label, LOOKS[name].on_dark) for name in recording.STATES),
+    State("occupied", "with 2 parties", "#b592ff"),
+    State("occupied", "with 3 or more", "#ff9be0"),
 )
-"""The name and colour of each counted state of a taxi."""
+"""Each counted state of a taxi."""
 COLOURS = {
     "ground": "#0e131b",
     "street": "#2f3a4b",

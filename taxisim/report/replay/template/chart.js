@@ -2,7 +2,6 @@
 
 const AXIS_HEIGHT = 15 /* As in the style of .shade. */, PIXELS_A_TICK = 56;
 const TICK_SECONDS = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY];
-const STACKING_ORDER = [6, 5, 4, 3, 2, 1, 0];
 
 const largest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
 
@@ -11,9 +10,9 @@ class Charts {
   constructor(element, run, about, tops, onSeek) {
     Object.assign(this, { run, about });
     const stack = new Int32Array(run.sampled.length);
-    const fleet = STACKING_ORDER.map((state) => {
+    const fleet = [...about.states.keys()].reverse().map((state) => {
       run.fleetIn(state).forEach((count, sample) => (stack[sample] += count));
-      return [stack.slice(), about.states[state][1]];
+      return [stack.slice(), about.states[state].colour];
     });
     const queue = [[run.waiting, "#c9d3e0"], [run.late, about.colours.late]];
     this.charts = [

@@ -1,7 +1,5 @@
 // The recording: unpacking it, and looking up the city at a given step.
 
-const OFF_DUTY = 0, FETCHING = 2, ONE_PARTY = 4;
-
 /** The reverse of `_pack` in html.py. */
 async function unpack(layout, text) {
   const binary = atob(text);
@@ -76,8 +74,9 @@ class Streets {
 
 /** One scenario. Its taxis are numbered by their place in `taxis`, and its times are in steps. */
 class Run {
-  constructor(about, arrays, streets) {
-    Object.assign(this, about, arrays, { streets });
+  constructor(about, arrays, streets, states) {
+    Object.assign(this, about, arrays, { streets, states });
+    this.oneParty = states.findIndex(({ activity }) => activity === "occupied");
     this.firstMove = offsets(this.moveCount);
     this.fleetSize = this.fleet.reduce((sum, count) => sum + count, 0) / this.sampled.length;
     this.firstChange = offsets(this.changeCount);
@@ -115,8 +114,21 @@ class Run {
     return place;
   }
 
+  changeAt(taxi, step) {
+    return lastUpTo(this.changeStep, step, this.firstChange[taxi], this.firstChange[taxi + 1]);
+  }
+
+  /** The taxi's `activity`, with its `label` and `colour`. */
   stateAt(taxi, step) {
-    return this.state[lastUpTo(this.changeStep, step, this.firstChange[taxi], this.firstChange[taxi + 1])];
+    return this.states[Math.min(this.state[this.changeAt(taxi, step)], this.states.length - 1)];
+  }
+
+  partiesAt(taxi, step) {
+    return Math.max(this.state[this.changeAt(taxi, step)] - this.oneParty + 1, 0);
+  }
+
+  colourOf(activity) {
+    return this.states.find((state) => state.activity === activity).colour;
   }
 
   /** The taxis in one state at each sampled step. */

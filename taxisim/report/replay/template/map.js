@@ -63,17 +63,17 @@ class CityMap {
   }
 
   drawTaxis(pen, { left, top, scale, width, height }, step, size) {
-    const { run, shownAt } = this, place = {}, states = this.about.states;
+    const { run, shownAt } = this, place = {};
     const isTiny = size < 2.6 && run.taxis.length > 1000; // Squares are much quicker to draw.
-    for (let taxi = 0, colour = -1; taxi < run.taxis.length; taxi++) {
+    for (let taxi = 0, last = null; taxi < run.taxis.length; taxi++) {
       run.locate(taxi, step, place);
       // Taxis that stand on one node are spread a little, so that a crowd looks like one.
       const aside = place.drives ? 0 : size * 0.45 * Math.sqrt(taxi % 8);
       const x = (shownAt[2 * taxi] = left + place.x * scale + aside * Math.cos(taxi * GOLDEN_ANGLE));
       const y = (shownAt[2 * taxi + 1] = top - place.y * scale + aside * Math.sin(taxi * GOLDEN_ANGLE));
       if (x < -20 || y < -20 || x > width + 20 || y > height + 20) continue;
-      const state = Math.min(run.stateAt(taxi, step), states.length - 1);
-      if (state !== colour) pen.fillStyle = states[(colour = state)][1];
+      const state = run.stateAt(taxi, step);
+      if (state !== last) pen.fillStyle = (last = state).colour;
       if (isTiny) {
         pen.fillRect(x - 0.65 * size, y - 0.65 * size, 1.3 * size, 1.3 * size);
         continue;
@@ -85,7 +85,7 @@ class CityMap {
         pen.lineTo(x - 0.9 * dx - 0.8 * dy, y - 0.9 * dy + 0.8 * dx);
         pen.lineTo(x - 0.9 * dx + 0.8 * dy, y - 0.9 * dy - 0.8 * dx);
       } else {
-        pen.arc(x, y, size * (state === OFF_DUTY ? 0.45 : 0.7), 0, TURN);
+        pen.arc(x, y, size * (state.activity === "off_duty" ? 0.45 : 0.7), 0, TURN);
       }
       pen.fill();
     }
@@ -182,7 +182,7 @@ class CityMap {
     Object.assign(pen, { font: "600 12px system-ui, sans-serif", textAlign: "center" });
     ahead.forEach(({ node, isPickup }, number) => {
       const [stopX, stopY] = this.pixelOf(frame, node);
-      pen.fillStyle = this.about.states[isPickup ? FETCHING : ONE_PARTY][1];
+      pen.fillStyle = run.colourOf(isPickup ? "fetching" : "occupied");
       pen.beginPath();
       pen.arc(stopX, stopY, 9, 0, TURN);
       pen.fill();

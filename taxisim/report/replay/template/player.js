@@ -9,7 +9,7 @@ class Player {
     Object.assign(this, { about, time: about.start, isPlaying: false, isFrameDue: false, lastText: -Infinity });
     this.view = new View(about.extent, () => this.redraw({ streets: true }));
     const streets = new Streets(arrays);
-    const runs = about.sides.map((side, number) => new Run(side, arraysOf(arrays, `${number}.`), streets));
+    const runs = about.sides.map((side, number) => new Run(side, arraysOf(arrays, `${number}.`), streets, about.states));
     const tops = {
       queue: 10 * Math.ceil(0.11 * largest(runs.map((run) => largest(run.waiting))) || 1),
       fleet: largest(runs.map((run) => run.fleetSize)),
@@ -141,12 +141,11 @@ class Player {
 
   /** A taxi's place in the network's own coordinates and its state, or null if it is not shown. */
   taxiAt(number, time, side = 0) {
-    const { run } = this.sides[side], { origin, unit, states } = this.about;
+    const { run } = this.sides[side], { origin, unit } = this.about;
     const taxi = run.taxis.indexOf(number), step = run.stepAt(time);
     if (taxi < 0) return null;
-    const { x, y } = run.locate(taxi, step), state = run.stateAt(taxi, step);
-    const activity = states[Math.min(state, ONE_PARTY)][0];
-    return { x: origin[0] + x * unit[0], y: origin[1] + y * unit[1], activity, parties: Math.max(state - ONE_PARTY + 1, 0) };
+    const { x, y } = run.locate(taxi, step), { activity } = run.stateAt(taxi, step);
+    return { x: origin[0] + x * unit[0], y: origin[1] + y * unit[1], activity, parties: run.partiesAt(taxi, step) };
   }
 }
 

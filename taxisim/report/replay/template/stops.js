@@ -26,7 +26,7 @@ class StopList {
   /** Lists the stops around `step`. Returns the taxi and the stops that are booked by then. */
   show(step) {
     if (this.taxi < 0) return null;
-    const { run, stops } = this, state = run.stateAt(this.taxi, step);
+    const { run, stops } = this, state = this.stateText(step);
     const past = stops.filter((stop) => stop.step <= step);
     const coming = stops.slice(past.length);
     const ahead = coming.filter((stop) => run.booked[stop.rider] <= step);
@@ -34,7 +34,7 @@ class StopList {
     const listed = [state, past.length, ahead.length].join();
     if (listed !== this.listed) {
       this.listed = listed;
-      this.element.querySelector("p").textContent = this.stateText(state, ahead);
+      this.element.querySelector("p").textContent = ahead.length ? state : `${state}, with no rider booked`;
       this.element.querySelector("ol").replaceChildren(
         ...past.slice(-PAST_STOPS_LISTED).map((stop) => this.item(stop, "", "past")),
         ...ahead.map((stop, number) => this.item(stop, `${number + 1}. `, "ahead")),
@@ -44,10 +44,10 @@ class StopList {
     return { taxi: this.taxi, ahead };
   }
 
-  stateText(state, ahead) {
-    const parties = state - ONE_PARTY + 1;
-    const text = parties > 0 ? `Occupied by ${parties} ${parties > 1 ? "parties" : "party"}` : ["Off duty", "Vacant", "Fetching a rider"][state];
-    return ahead.length ? text : `${text}, with no stop ahead`;
+  stateText(step) {
+    const parties = this.run.partiesAt(this.taxi, step);
+    if (parties) return `Occupied by ${parties} ${parties > 1 ? "parties" : "party"}`;
+    return capitalised(this.run.stateAt(this.taxi, step).label);
   }
 
   item({ rider, step, node, isPickup }, prefix, kind) {

@@ -2,6 +2,7 @@
 
 const DAY = 86400;
 const twoDigits = (number) => String(number).padStart(2, "0");
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 const counted = (count) => count.toLocaleString("en");
 
 /** The city's clock at `time` seconds into the run, or that time itself if it has no clock. */
