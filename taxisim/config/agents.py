@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from taxisim.config.base import Backlog, KeyProblem, Scenario, Section
+from taxisim.config.charging import Charging
 from taxisim.config.days import chosen_days
 from taxisim.config.demand import DemandConfig, MomentText
 from taxisim.config.features import DISPATCHERS, IDLE_POLICIES, Dispatcher, IdlePolicy
@@ -280,6 +281,7 @@ class AgentsScenario(Scenario):
     sharing: Sharing = Sharing()
     service: Service = Service()
     stops: Stops = Stops()
+    charging: Charging = Charging()
     backlog: Backlog = Backlog()
     start_time: TimeOfDay | None = None
     """The time of day at which the run starts. By default midnight, or the start of the trips."""
@@ -315,4 +317,14 @@ class AgentsScenario(Scenario):
             raise KeyProblem("policy.forecast.history", "is `earlier_days`, so set demand.days")
         if any(self.steps(time) > self.steps(self.horizon) for time in self.output.snapshots):
             raise KeyProblem("output.snapshots", "has a time after the horizon")
+        return self
+
+    @model_validator(mode="after")
+    def _batteries_can_charge(self) -> Self:
+        fleet, charging = self.fleet, self.charging
+        if charging.given_keys and not fleet.names_a_battery:
+            raise KeyProblem(f"charging.{charging.given_keys[0]}", "needs fleet.battery")
+        if fleet.is_electric and charging.sites is None and fleet.depots is None:
+            problem = "needs chargers. Set charging.sites to a file of them, or to a number"
+            raise KeyProblem("fleet.battery" if fleet.battery else "fleet.types", problem)
         return self

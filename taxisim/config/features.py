@@ -173,6 +173,13 @@ FEATURES: dict[Feature, Callable[[Any], Any]] = {
     ),
     Feature("the vehicles differ", ("fleet.types",), _ANY_POLICY): lambda s: s.fleet.types,
     Feature("taxis start at their depots", ("fleet.depots",), FORMS): lambda s: s.fleet.depots,
+    Feature(
+        "taxis have to charge",
+        (
+            *("fleet.battery", "fleet.consumption", "fleet.start_charge", "fleet.steady_draw"),
+            "charging",
+        ),
+    ): lambda s: s.fleet.is_electric,
     Feature("some riders hail", (), _ANY_POLICY): lambda s: 0 < s.hailing_share < 1,
     Feature("the booking range is limited", (), _ANY_POLICY): lambda s: (
         s.policy.booking_range < math.inf and s.hailing_share < 1

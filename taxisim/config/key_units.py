@@ -7,7 +7,13 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel
 
 from taxisim.config.models import SCENARIOS
-from taxisim.config.units import parse_duration, parse_length
+from taxisim.config.units import (
+    parse_consumption,
+    parse_duration,
+    parse_energy,
+    parse_length,
+    parse_power,
+)
 
 _OTHER_THAN_SECONDS = {
     "demand.rate": "requests/s",
@@ -17,7 +23,13 @@ _OTHER_THAN_SECONDS = {
     "network.spacing": "m",
 }
 """These are plain numbers. A duration or a length is known by its type."""
-_UNIT_OF_PARSER: dict[Any, str] = {parse_duration: "s", parse_length: "m"}
+_UNIT_OF_PARSER: dict[Any, str] = {
+    parse_duration: "s",
+    parse_length: "m",
+    parse_energy: "kWh",
+    parse_power: "kW",
+    parse_consumption: "kWh/km",
+}
 
 
 @functools.cache

@@ -7,11 +7,22 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationInfo,
+    WithJsonSchema,
+    WrapValidator,
+)
 
 from taxisim.config.measures import LENGTH
 
 DAY = 86_400.0
+MOST_POWER = 3000
+"""kW. A larger number is most likely in watts."""
+_MOST_CONSUMPTION = 4
 
 _SECONDS_IN = {
     name: seconds
@@ -54,6 +65,56 @@ def parse_length(value: Any) -> float:
     if match and (unit := LENGTH.unit(match[2] or "m")):
         return float(match[1]) * LENGTH.size(unit)
     raise ValueError('should be a length: metres, or text such as "400 m", "3 km" or "2 mi"')
+
+
+def _in_kilo(value: Any, unit: str) -> float | None:
+    """From a number of kW or kWh, or from text with `unit`, or with a thousand or a million."""
+    match = _QUANTITY.fullmatch(str(value).strip().lower())
+    sizes = {"": 1.0, unit: 1e-3, f"k{unit}": 1.0, f"m{unit}": 1e3}
+    return float(match[1]) * sizes[match[2]] if match and match[2] in sizes else None
+
+
+def parse_energy(value: Any) -> float:
+    """kWh. The word `none` is 0."""
+    if (energy := 0.0 if str(value).lower() == "none" else _in_kilo(value, "wh")) is None:
+        raise ValueError('should be an energy, such as "50 kWh", or `none`')
+    return energy
+
+
+def parse_power(value: Any) -> float:
+    """kW."""
+    if (power := _in_kilo(value, "w")) is None:
+        raise ValueError('should be a power, such as "50 kW" or "800 W"')
+    if power > MOST_POWER:
+        raise ValueError(f"should be at most {MOST_POWER:,} kW. A plain number is in kW")
+    return power
+
+
+def parse_consumption(value: Any) -> float:
+    """kWh a kilometre, from a number or from "14 kWh/100km", "225 Wh/mi" or "4 mi/kWh"."""
+    above, *rest = (part.strip() for part in re.split(r"/|\bper\b", str(value).lower()))
+    below = "".join(rest) or "km"
+    below = below if below[0].isdigit() else f"1{below}"
+    for energy, length in [(above, below), (below, above)]:
+        with contextlib.suppress(ValueError, ZeroDivisionError):
+            has_units = not rest or ("wh" in energy and length[-1:].isalpha())
+            found = 1000 * parse_energy(energy) / parse_length(length)
+            if has_units and len(rest) < 2 and 0 < found <= _MOST_CONSUMPTION:
+                return round(found, 12)
+    raise ValueError(
+        f"should be above 0 and at most {_MOST_CONSUMPTION} kWh/km, with its unit: "
+        '"14 kWh/100km", "225 Wh/mi" or "4 mi/kWh"'
+    )
+
+
+def either(kind: type, if_so: Any, otherwise: Any) -> WrapValidator:
+    """For a union: the value's `kind` chooses the member, so that an error is about that one."""
+
+    def validate(value: Any, handler: Any, info: ValidationInfo) -> Any:
+        member = TypeAdapter(if_so if isinstance(value, kind) else otherwise)
+        return member.validate_python(value, context=info.context)
+
+    return WrapValidator(validate)
 
 
 class CountPer(NamedTuple):
@@ -182,6 +243,19 @@ Length = Annotated[
     WithJsonSchema({"type": ["number", "string"], "title": "length"}),
 ]
 """Metres."""
+
+
+def _with_unit(title: str) -> WithJsonSchema:
+    return WithJsonSchema({"type": ["number", "string"], "title": title})
+
+
+_FINITE = Field(ge=0, allow_inf_nan=False)
+Energy = Annotated[float, _FINITE, BeforeValidator(parse_energy), _with_unit("energy")]
+"""kWh."""
+Power = Annotated[float, _FINITE, BeforeValidator(parse_power), _with_unit("power")]
+"""kW."""
+Consumption = Annotated[float, BeforeValidator(parse_consumption), _with_unit("consumption")]
+"""kWh a kilometre."""
 
 TimeOfDay = Annotated[str, AfterValidator(lambda text: format_time_of_day(parse_time_of_day(text)))]
 DailyFactors = Annotated[dict[str, NonNegative], BeforeValidator(_sorted_by_time)]

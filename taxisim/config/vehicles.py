@@ -1,17 +1,28 @@
 """The `fleet` section of the street model."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, model_serializer, model_validator
 
 from taxisim.config.base import Fleet, KeyProblem, Section
-from taxisim.config.units import Count, DailyFactors, InputPath, Share, Whole
+from taxisim.config.units import (
+    Consumption,
+    Count,
+    DailyFactors,
+    Energy,
+    InputPath,
+    Power,
+    Share,
+    Whole,
+)
 
 Seats = Annotated[Count, Field(le=100)]
 Places = Annotated[Whole, Field(ge=0, le=100)]
 PLAIN = "taxi"
 """The name of the type that has the keys of `fleet` as they are."""
-_INHERITED = ("seats", "max_parties")
+_ELECTRIC = ("battery", "consumption", "start_charge", "steady_draw")
+_INHERITED = ("seats", "max_parties", *_ELECTRIC)
+Battery = Annotated[Energy, Field(le=2000)]
 _ROUNDING = 1e-6
 
 
@@ -28,6 +39,27 @@ class VehicleType(Section):
     """Parties that can ride together."""
     wheelchairs: Places = 0
     """Riders in wheelchairs that it carries at once."""
+    battery: Battery | None = None
+    """What its battery holds. `none` gives it an engine."""
+    consumption: Consumption | None = None
+    """The energy that it uses by distance."""
+    start_charge: Share | None = None
+    """How full its battery is at the start."""
+    steady_draw: Power | None = None
+    """The power that it draws while on duty."""
+
+    later_keys: ClassVar = _ELECTRIC
+    """They count in a run's id only if they are set, so that stored runs keep theirs."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_an_engine(cls, keys: Any) -> Any:
+        is_null = isinstance(keys, dict) and keys.get("battery", 0) is None
+        return keys | {"battery": 0} if is_null else keys
+
+    @model_serializer(mode="wrap")
+    def _no_null_for_a_key_left_out(self, write: Any) -> Any:
+        return {k: v for k, v in write(self).items() if k not in _ELECTRIC or v is not None}
 
     @model_validator(mode="after")
     def _has_a_number(self) -> Self:
@@ -54,20 +86,44 @@ class TaxiFleet(Fleet):
     depots: InputPath | None = None
     """A table or layer of places. Taxis take them in turn. Each starts at its depot, and drives
     back there when it goes off duty."""
+    battery: Battery | None = None
+    """What a battery holds, such as `50 kWh`. Without it the vehicles have engines. `none` says so
+    too, and then the other keys of an electric fleet may stay, so that a sweep can have both."""
+    consumption: Consumption | None = None
+    """The energy that a vehicle uses by distance, such as `14 kWh/100km` or `4 mi/kWh`."""
+    start_charge: Share = 0.8
+    """How full the batteries are at the start. `size`, `compare` and `plan` go on to the charges
+    with which a day can be repeated."""
+    steady_draw: Power = 0.0
+    """The power that a vehicle draws while on duty, for heating or cooling, such as `1 kW`."""
 
     @property
     def all_types(self) -> dict[str, VehicleType]:
-        """Those that can occur, with every key filled in."""
+        """Those that can occur, with every key filled in. An engine has a `battery` of 0."""
         rest = 1 - sum(each.share or 0 for each in self.types.values())
         plain = VehicleType(share=max(rest, 0), wheelchairs=0 if self.types else self.seats)
         has_rest = rest > _ROUNDING and not (self.types and self.size == self.counted)
         return {
-            name: each.model_copy(
-                update={key: getattr(each, key) or getattr(self, key) for key in _INHERITED}
-            )
+            name: self._filled_in(each)
             for name, each in (self.types | ({PLAIN: plain} if has_rest else {})).items()
             if each.count or each.share
         }
+
+    def _filled_in(self, own: VehicleType) -> VehicleType:
+        keys = {key: getattr(self if getattr(own, key) is None else own, key) for key in _INHERITED}
+        return own.model_copy(
+            update=keys | dict.fromkeys(() if keys["battery"] else _ELECTRIC, 0.0)
+        )
+
+    @property
+    def is_electric(self) -> bool:
+        """Whether any vehicle can have a battery."""
+        return self.names_a_battery and any(each.battery for each in self.all_types.values())
+
+    @property
+    def names_a_battery(self) -> bool:
+        """Even if it is `none`."""
+        return any(each.battery is not None for each in (self, *self.types.values()))
 
     @property
     def counted(self) -> int:
@@ -103,4 +159,19 @@ class TaxiFleet(Fleet):
             if each.wheelchairs > (each.seats or 0):
                 problem = f"is more than its {each.seats} seats, which include the wheelchairs"
                 raise KeyProblem(f"types.{name}.wheelchairs", problem)
+        return self
+
+    @model_validator(mode="after")
+    def _batteries_are_described(self) -> Self:
+        for name, each in self.all_types.items():
+            if each.battery and each.consumption is None:
+                key = f"types.{name}.battery" if name in self.types else "battery"
+                raise KeyProblem(key, "needs a `consumption`, such as 14 kWh/100km")
+        for name, each in self.types.items():
+            given = [key for key in _ELECTRIC if getattr(each, key) is not None]
+            if given and each.battery is None and self.battery is None:
+                raise KeyProblem(f"types.{name}.{given[0]}", "needs a `battery`")
+        for key in () if self.names_a_battery else _ELECTRIC:
+            if getattr(self, key) != type(self).model_fields[key].default:
+                raise KeyProblem(key, "needs fleet.battery")
         return self

@@ -24,7 +24,7 @@ _LON = ("lon", "longitude", "lng", "long", "stop_lon", "stop_longitude")
 _LAT = ("lat", "latitude", "stop_lat", "stop_latitude")
 _X, _Y = ("x", "x_coord", "easting"), ("y", "y_coord", "northing")
 _WKT = ("geometry", "wkt", "the_geom")
-_NAMES = (*_NODE, *_LON, *_LAT, *_X, *_Y, *_WKT)
+PLACE_COLUMNS = (*_NODE, *_LON, *_LAT, *_X, *_Y, *_WKT)
 _USUAL_KEYS = TableKeys()
 
 
@@ -44,15 +44,22 @@ def read_places(
     max_snap: float = 200.0,
     keys: TableKeys = _USUAL_KEYS,
     layer: str | None = None,
+    roles: tuple[str, ...] = (),
 ) -> Places:
-    """`what` is the config's key, such as "stops". It is refused if no place is on the network."""
+    """`what` is the config's key, such as "stops". It is refused if no place is on the network.
+
+    `roles` are the other columns that `keys` may name.
+    """
     if map_format(path):
         wanted = Wanted(what, ("Point", "Polygon"), (what.rpartition(".")[2][:4],), layer)
         found = read_layer(path, wanted, keys.encoding)
         xy = _in_degrees(path, _middles(path, found.shapes), found.crs)
-        return Places(_snapped(path, xy, network, max_snap), found.table(), found.notes)
-    file = open_table(path, keys, what, _NAMES)
-    file.allow_roles(["node", "lon", "lat", "x", "y"])
+        table = found.table(keys.columns, what) if roles else found.table()
+        table.file.allow_roles(roles)
+        table.file.ignore(keys.ignore, may_be_absent=True)
+        return Places(_snapped(path, xy, network, max_snap), table, found.notes)
+    file = open_table(path, keys, what, (*PLACE_COLUMNS, *roles))
+    file.allow_roles(["node", "lon", "lat", "x", "y", *roles])
     file.ignore(keys.ignore)
     table = file.read()
     if node := _node_column(table):
@@ -65,7 +72,7 @@ def read_places(
 
 
 def _node_column(table: Table) -> str | None:
-    has_chosen_others = bool(table.file.mapped) and "node" not in table.file.mapped
+    has_chosen_others = "node" not in table.file.mapped and {*table.file.mapped} & {*PLACE_COLUMNS}
     return None if has_chosen_others else table.find(*_NODE)
 
 

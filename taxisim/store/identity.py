@@ -134,7 +134,9 @@ def _plain(value: Any, hashes: FileHashes) -> Any:
     if isinstance(value, Path):
         return {CONTENTS: hashes[value]}
     if isinstance(value, BaseModel | dict):
-        return {str(key): _plain(item, hashes) for key, item in dict(value).items()}
+        later = getattr(value, "later_keys", ())
+        items = [(k, item) for k, item in dict(value).items() if k not in later or item is not None]
+        return {str(key): _plain(item, hashes) for key, item in items}
     if isinstance(value, list | tuple):
         return [_plain(item, hashes) for item in value]
     if hasattr(value, "tolist"):

@@ -4,6 +4,8 @@ import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from taxisim.agents.chargers.setup import sites_for
+from taxisim.agents.chargers.sites import Sites
 from taxisim.agents.idle import cruising_for
 from taxisim.agents.idle.forecast.history import ForecastInputs, forecast_inputs, shortest_promise
 from taxisim.agents.idle.rows import turn_probabilities
@@ -15,7 +17,7 @@ from taxisim.agents.vehicles.types import needs_of, require_fitting_types
 from taxisim.base.arrays import Floats
 from taxisim.base.notes import Notes
 from taxisim.config.agents import AgentsScenario
-from taxisim.config.reuse import shared
+from taxisim.config.reuse import keeping, shared
 from taxisim.demand.arrivals import with_room_to_arrive
 from taxisim.demand.city import load_city
 from taxisim.demand.demand import Demand
@@ -42,10 +44,13 @@ class Inputs:
     walks: Walks | None = None
     """If there are stops."""
     stop_notes: Notes = field(default_factory=Notes)
+    sites: Sites | None = None
+    """If there are batteries."""
 
     @functools.cached_property
     def notes(self) -> Notes:
-        return self.network.notes + self.demand.notes + self.stop_notes + self.reality_check()
+        own = self.stop_notes + (self.sites.notes if self.sites else Notes())
+        return self.network.notes + self.demand.notes + own + self.reality_check()
 
     @functools.cached_property
     def reach(self) -> Reach:
@@ -76,6 +81,14 @@ def _city(scenario: AgentsScenario) -> tuple[Network, Demand]:
 
 
 def load(scenario: AgentsScenario) -> Inputs:
+    inputs = _without_sites(scenario)
+    if not scenario.fleet.is_electric:
+        return inputs
+    sites = sites_for(scenario, inputs.network, inputs.demand)
+    return shared(lambda: keeping(replace(inputs, sites=sites), inputs), id(inputs), id(sites))
+
+
+def _without_sites(scenario: AgentsScenario) -> Inputs:
     fleet, policy = scenario.fleet, scenario.policy
     city = (scenario.network, scenario.demand)
     network, demand = _city(scenario)

@@ -14,7 +14,7 @@ from taxisim.network.graph import Network
 from taxisim.network.node_names import nodes_in_column
 from taxisim.readers.tables.table import read_table
 
-_FARTHEST_DEPOT = 500.0
+FARTHEST_DEPOT = 500.0
 """Metres from the nearest node."""
 
 
@@ -37,7 +37,7 @@ class Starts:
 
 def starts_for(fleet: TaxiFleet, network: Network, demand: Demand) -> Starts:
     if fleet.depots is not None:
-        depots = read_places(fleet.depots, network, "fleet.depots", _FARTHEST_DEPOT)
+        depots = read_places(fleet.depots, network, "fleet.depots", FARTHEST_DEPOT)
         if (depots.nodes < 0).any():
             place = depots.table.place(int(np.argmax(depots.nodes < 0)))
             raise InputError(

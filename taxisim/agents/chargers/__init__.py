@@ -1,0 +1,1 @@
+"""Charging sites: read from files or placed, and what is measured at them."""
