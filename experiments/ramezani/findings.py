@@ -14,10 +14,10 @@ from experiments.ramezani.runs import (
     CONTROL_STEPS,
     PREDICTION_STEPS,
     REGIONS,
-    TABLE_1,
     Runs,
     curve,
 )
+from experiments.ramezani.table import TABLE_1
 from taxisim.analysis.ensemble import Estimate
 from taxisim.macro.meeting_file import Fits
 

@@ -9,7 +9,8 @@ import pyarrow.parquet as pq
 from experiments.claims import Claim
 from experiments.ramezani import figures as draw
 from experiments.ramezani import findings
-from experiments.ramezani.runs import CAR_SCALES, TABLE_1, TIMES, Runs, run_all
+from experiments.ramezani.runs import CAR_SCALES, Runs, run_all
+from experiments.ramezani.table import TABLE_1, TIMES
 from taxisim.macro.meeting import Experiment, fit_meeting
 from taxisim.macro.meeting_file import Fits
 

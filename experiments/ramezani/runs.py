@@ -15,15 +15,6 @@ REGIONS = ("1", "2")
 PREDICTION_STEPS = (4, 10, 16, 22, 30, 40)
 CONTROL_STEPS = (1, 2, 4)
 CAR_SCALES = (0.9, 1.05, 1.1, 1.2)
-TIMES = ("car", "occupied", "vacant", "dispatched", "waiting", "total")
-TABLE_1 = {
-    "none": (24.6, 3.7, 3.6, 0.0, 1.5, 33.4),
-    "mpc": (21.8, 3.6, 2.2, 1.5, 1.4, 30.5),
-    "mpc_without_speed": (21.9, 2.9, 1.8, 2.6, 2.7, 31.9),
-    "mpc_for_passengers": (24.7, 4.0, 3.0, 0.3, 1.2, 33.3),
-    "myopic": (31.5, 3.4, 1.1, 2.8, 3.1, 41.9),
-}
-"""The paper's, in millions of seconds."""
 
 _VARIANTS = {
     "peak": {},
