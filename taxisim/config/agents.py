@@ -9,8 +9,10 @@ from taxisim.config.base import Backlog, KeyProblem, Scenario, Section
 from taxisim.config.charging import Charging
 from taxisim.config.days import chosen_days
 from taxisim.config.demand import DemandConfig, MomentText
+from taxisim.config.drivers import Drivers
 from taxisim.config.features import DISPATCHERS, IDLE_POLICIES, Dispatcher, IdlePolicy
 from taxisim.config.network import NetworkConfig
+from taxisim.config.prices import PARTS, Prices
 from taxisim.config.promised import OR_PROMISE
 from taxisim.config.service import Service
 from taxisim.config.steering import StationSteering
@@ -282,6 +284,8 @@ class AgentsScenario(Scenario):
     service: Service = Service()
     stops: Stops = Stops()
     charging: Charging = Charging()
+    drivers: Drivers | None = None
+    prices: Prices | None = None
     backlog: Backlog = Backlog()
     start_time: TimeOfDay | None = None
     """The time of day at which the run starts. By default midnight, or the start of the trips."""
@@ -327,4 +331,21 @@ class AgentsScenario(Scenario):
         if fleet.is_electric and charging.sites is None and fleet.depots is None:
             problem = "needs chargers. Set charging.sites to a file of them, or to a number"
             raise KeyProblem("fleet.battery" if fleet.battery else "fleet.types", problem)
+        return self
+
+    @property
+    def prices_by_type(self) -> dict[str, Prices]:
+        """Of each of `fleet.all_types`. Empty without prices."""
+        types = self.fleet.all_types.items()
+        return {name: self.prices.for_type(t.prices) for name, t in types} if self.prices else {}
+
+    @model_validator(mode="after")
+    def _something_has_a_price(self) -> Self:
+        own = [name for name, each in self.fleet.types.items() if each.prices]
+        if own and self.prices is None:
+            problem = "needs the section `prices` too, if only as prices: {currency: EUR}"
+            raise KeyProblem(f"fleet.types.{own[0]}.prices", problem)
+        each = self.prices_by_type.values()
+        if each and all(getattr(one, key) is None for one in each for key in PARTS.values()):
+            raise KeyProblem("prices", f"should give at least one of {', '.join(PARTS.values())}")
         return self

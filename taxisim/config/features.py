@@ -210,6 +210,7 @@ POLICY_KEYS = {
 _DECLARED = {
     *("model", "horizon", "warmup", "time_step", "replicates", "seed", "start_time", "steady_hour"),
     *("network", "demand", "backlog", "output", "policy.dispatch", "policy.idle"),
+    *("prices", "drivers"),
     *("fleet.size", "fleet.seats", "fleet.max_parties", "riders.party_sizes"),
     *(
         f"service.{key}"

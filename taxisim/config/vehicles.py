@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_serializer, model_validator
 
 from taxisim.config.base import Fleet, KeyProblem, Section
+from taxisim.config.prices import TypePrices
 from taxisim.config.units import (
     Consumption,
     Count,
@@ -47,8 +48,9 @@ class VehicleType(Section):
     """How full its battery is at the start."""
     steady_draw: Power | None = None
     """The power that it draws while on duty."""
+    prices: TypePrices | None = None
 
-    later_keys: ClassVar = _ELECTRIC
+    later_keys: ClassVar = (*_ELECTRIC, "prices")
     """They count in a run's id only if they are set, so that stored runs keep theirs."""
 
     @model_validator(mode="before")
@@ -59,7 +61,7 @@ class VehicleType(Section):
 
     @model_serializer(mode="wrap")
     def _no_null_for_a_key_left_out(self, write: Any) -> Any:
-        return {k: v for k, v in write(self).items() if k not in _ELECTRIC or v is not None}
+        return {k: v for k, v in write(self).items() if k not in self.later_keys or v is not None}
 
     @model_validator(mode="after")
     def _has_a_number(self) -> Self:
