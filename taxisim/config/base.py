@@ -69,6 +69,9 @@ class Scenario(Section):
     """Independent runs of each scenario."""
     seed: Seed = 1
     """With the replicate's number, this decides every random draw of a run."""
+    about: str | None = None
+    """What readers have to know, such as where the data come from. It stands at the top of the
+    report and the replay, and changes no run."""
 
     @model_validator(mode="after")
     def _times_fit(self) -> Self:

@@ -28,6 +28,7 @@ MAX_CONFIG_BYTES = 5_000_000
 _NOT_AXES = {
     "model": "each model has its own result columns",
     "replicates": "more replicates only add runs",
+    "about": "it changes no run",
     "sweep": "it is not part of a scenario",
     "cases": "it is not part of a scenario",
     CASE: "the section `cases` makes that axis",
@@ -213,6 +214,17 @@ def load(
         config = _override(config, overrides)
     _ = config.points  # Checks every point before any of them runs.
     return config
+
+
+def stored_scenario(config: Mapping[str, Any], changes: Mapping[str, Any]) -> Scenario | None:
+    """From a result folder's config, whose files need not be there. None if it is not valid."""
+    values = copy.deepcopy({k: v for k, v in config.items() if k not in ("sweep", "cases", CASE)})
+    for key in sorted(changes, key=len):
+        _assign(values, key.split("."), copy.deepcopy(changes[key]))
+    try:
+        return SCENARIOS[values["model"]].model_validate(values, context={"is_stored": True})
+    except (KeyError, ValidationError):
+        return None
 
 
 def parse_overrides(settings: Sequence[str]) -> dict[str, Any]:

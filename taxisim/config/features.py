@@ -69,10 +69,13 @@ DISPATCHERS = {
         in_rounds=True,
     ),
     "insertion": Dispatcher(
-        "riders are inserted among the taxis' stops", _PLANS, _ANY_POLICY, plans_ahead=True
+        "each rider is fitted into the route of the taxi that it delays least",
+        _PLANS,
+        _ANY_POLICY,
+        plans_ahead=True,
     ),
     "reassignment": Dispatcher(
-        "riders are inserted among the taxis' stops, and moved between taxis",
+        "riders are fitted into the taxis' routes, and moved to another taxi whenever that helps",
         (*_PLANS, "reassignment"),
         _ANY_POLICY,
         plans_ahead=True,
@@ -180,8 +183,10 @@ FEATURES: dict[Feature, Callable[[Any], Any]] = {
             "charging",
         ),
     ): lambda s: s.fleet.is_electric,
-    Feature("some riders hail", (), _ANY_POLICY): lambda s: 0 < s.hailing_share < 1,
-    Feature("the booking range is limited", (), _ANY_POLICY): lambda s: (
+    Feature("some riders hail", ("policy.hailing_share",), _ANY_POLICY): lambda s: (
+        0 < s.hailing_share < 1
+    ),
+    Feature("the booking range is limited", ("policy.booking_range",), _ANY_POLICY): lambda s: (
         s.policy.booking_range < math.inf and s.hailing_share < 1
     ),
     Feature(
@@ -199,6 +204,35 @@ FEATURES: dict[Feature, Callable[[Any], Any]] = {
 }
 """Each with the test of whether a scenario has it."""
 
+
+@dataclass(frozen=True)
+class Assumption:
+    """Something that the model takes for granted, and that real life does not meet."""
+
+    words: str
+    """A clause. `{span}` is how long the taxis work."""
+    unless: tuple[str, ...] = ()
+    """A feature that has one of these keys does away with it."""
+    applies: Callable[[Any], Any] = _always
+
+
+_DUTIES = ("fleet.duties", "drivers")
+ASSUMPTIONS = (
+    Assumption("every taxi is on duty {span}", ("fleet.schedule", "service.hours", *_DUTIES)),
+    Assumption("drivers take no breaks", _DUTIES),
+    Assumption("every rider is willing to share", applies=lambda s: s.sharing.p_s == 1),
+    Assumption(
+        "every taxi takes wheelchairs", ("fleet.types",), lambda s: s.riders.wheelchair_share
+    ),
+    Assumption("getting in and out takes no time", ("riders.boarding_time",)),
+    Assumption(
+        "riders wait however long it takes", applies=lambda s: not FEATURES[RIDERS_LEAVE](s)
+    ),
+    Assumption("no taxi has to refuel or charge", ("fleet.battery",)),
+    Assumption("no taxi breaks down, and no rider fails to turn up"),
+    Assumption("every drive takes exactly the time expected, however many taxis there are"),
+)
+
 POLICY_KEYS = {
     key: switch
     for switch, policies in (("idle", IDLE_POLICIES), ("dispatch", DISPATCHERS))
@@ -209,7 +243,7 @@ POLICY_KEYS = {
 
 _DECLARED = {
     *("model", "horizon", "warmup", "time_step", "replicates", "seed", "start_time", "steady_hour"),
-    *("network", "demand", "backlog", "output", "policy.dispatch", "policy.idle"),
+    *("about", "network", "demand", "backlog", "output", "policy.dispatch", "policy.idle"),
     *("prices", "drivers"),
     *("fleet.size", "fleet.seats", "fleet.max_parties", "riders.party_sizes"),
     *(
@@ -231,6 +265,11 @@ def in_force(scenario: Any, has_controller: bool = False) -> list[Feature]:
         IDLE_POLICIES[scenario.policy.idle],
         *[_CONTROLLER] * has_controller,
     ]
+
+
+def assumptions(scenario: Any) -> list[str]:
+    keys = {key for feature in in_force(scenario) for key in feature.keys}
+    return [a.words for a in ASSUMPTIONS if a.applies(scenario) and keys.isdisjoint(a.unless)]
 
 
 def undeclared(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, bool]]:

@@ -13,6 +13,7 @@ from taxisim.config.units import (
     parse_energy,
     parse_length,
     parse_power,
+    parse_share,
 )
 
 _OTHER_THAN_SECONDS = {
@@ -32,15 +33,21 @@ _UNIT_OF_PARSER: dict[Any, str] = {
 }
 
 
-@functools.cache
 def unit_of_key(key: str) -> str | None:
-    if key in _OTHER_THAN_SECONDS:
-        return _OTHER_THAN_SECONDS[key]
+    units = (_UNIT_OF_PARSER.get(parser) for parser in _parsers(key))
+    return _OTHER_THAN_SECONDS.get(key) or next(filter(None, units), None)
+
+
+def is_share(key: str) -> bool:
+    return parse_share in _parsers(key)
+
+
+@functools.cache
+def _parsers(key: str) -> list[Any]:
     parts: list[Any] = list(SCENARIOS.values())
     for name in key.split("."):
         parts = [part for outer in parts for part in _under(outer, name)]
-    units = (_UNIT_OF_PARSER.get(getattr(part, "func", None)) for part in parts)
-    return next(filter(None, units), None)
+    return [getattr(part, "func", None) for part in parts]
 
 
 def _under(kind: Any, name: str) -> Iterator[Any]:

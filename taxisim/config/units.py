@@ -146,7 +146,7 @@ def parse_rate(value: Any) -> float:
     )
 
 
-def _percent_as_fraction(value: Any) -> Any:
+def parse_share(value: Any) -> Any:
     match = isinstance(value, str) and re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*%\s*", value)
     return float(f"{match[1]}e-2") if match else _no_truth_value(value)
 
@@ -191,6 +191,8 @@ def _sorted_by_time(periods: Any) -> Any:
 def _existing_path(value: Any, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
         raise ValueError("should be a path")
+    if (info.context or {}).get("is_stored"):
+        return Path(value)
     folder = (info.context or {}).get("folder")
     if folder is None or isinstance(value, CommandLineText):
         folder = Path.cwd()
@@ -215,7 +217,7 @@ NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), _NUMBER]
 Share = Annotated[
     float,
     Field(ge=0, le=1, allow_inf_nan=False),
-    BeforeValidator(_percent_as_fraction),
+    BeforeValidator(parse_share),
     WithJsonSchema({"type": ["number", "string"], "title": "share", "minimum": 0, "maximum": 1}),
 ]
 """From 0 to 1, or text such as "95%"."""

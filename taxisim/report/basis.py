@@ -1,23 +1,40 @@
-"""What an answer rests on: the demand, the travel times and the policy."""
+"""What an answer rests on: the demand, the travel times, the rules and the assumptions."""
 
 from typing import Any
 
+from taxisim.base.arrays import spread
 from taxisim.base.wording import duration
+from taxisim.config.agents import AgentsScenario
+from taxisim.config.units import DAY
 from taxisim.demand.dropped import REASONS
 from taxisim.demand.reality_check import CAVEAT
 from taxisim.model.service import HOUR
+from taxisim.report.rules import beyond_real_life, rules_of, scenario_at
+from taxisim.report.sized import leading_points
 from taxisim.report.study import Study
 
 Facts = dict[str, Any]
 
+_MOST_POINTS = 200
+_DRAWN = {
+    "uniform": "between any two places alike",
+    "weighted": "by the weight given to each place",
+    "random": "with a made-up rate at each place",
+    "od": "from a table of trips between places",
+}
+_OTHER_MODELS = {
+    "stations": "Taxis and riders meet only at stations. Taxis are always on duty.",
+    "macro": "Taxis, riders and cars are flows between regions, without streets or chance.",
+}
 
-def basis(study: Study) -> dict[str, str]:
+
+def basis(study: Study) -> dict[str, list[str]]:
     """A few sentences under each heading. Where a sweep has several inputs, of the first."""
     facts = study.facts()
-    found = {"Demand": _demand(study, facts), "Travel times": _travel_times(study, facts)}
+    found = {"Demand": [_demand(study, facts)], "Travel times": [_travel_times(study, facts)]}
     if len(facts.get("inputs", ())) > 1:
         found = {f"{title}, at the first point": said for title, said in found.items()}
-    return {title: said for title, said in (found | {"Policy": _policy(study)}).items() if said}
+    return {title: said for title, said in (found | _rules(study)).items() if any(said)}
 
 
 def travel_time_caveats(study: Study) -> list[str]:
@@ -32,15 +49,16 @@ def _demand(study: Study, facts: Facts) -> str:
         return f"{modelled} Homes: {facts['homes_from']}. Destinations: {facts['places_from']}."
     if "recorded_rate" not in facts:
         rate, kind = study.setting("demand.rate"), study.setting("demand.kind")
+        drawn = f"Requests are drawn at random {_DRAWN.get(kind, '')}".strip()
         if not isinstance(rate, int | float) or study.sweeps("demand"):
-            return f"Requests are drawn at random (`{kind}`)." if kind else ""
+            return f"{drawn}." if kind else ""
         shape = ", times a daily profile" if study.setting("demand.profile") else ""
         rate *= study.setting("demand.scale") or 1
-        return f"Requests are drawn at random (`{kind}`), {HOUR * rate:,.6g} an hour{shape}."
+        return f"{drawn}, {HOUR * rate:,.6g} an hour{shape}."
     dropped = dict(facts.get("dropped", {}))
     kept, offered = facts["requests"], facts["rows"] - dropped.pop("outside_window", 0)
-    said = f"{kept:,} of {offered:,} recorded trips were kept" if kept < offered else ""
-    said = said or f"All {kept:,} recorded trips were kept"
+    said = f"{kept:,} of the {offered:,} trips in the file were kept" if kept < offered else ""
+    said = said or f"All {kept:,} trips in the file were kept"
     start = facts["window_start"]
     since = "" if start.endswith(" s") else f" from {start[:16]}"  # A date, to the minute.
     span = duration(facts["window"])
@@ -50,7 +68,7 @@ def _demand(study: Study, facts: Facts) -> str:
     if reasons := [f"{n:,} {REASONS.get(why, why)}" for why, n in dropped.items() if n]:
         said += f" Dropped: {', '.join(reasons)}."
     if study.setting("demand.rate"):
-        return f"{said} Requests are drawn from them at a rate that the config sets."
+        return f"{said} Requests are drawn from them at a set rate."
     scale = study.setting("demand.scale") or 1
     return said if scale == 1 else f"{said} They are replayed at {scale:g} times their number."
 
@@ -78,16 +96,37 @@ def _errors(comparison: Facts) -> str:
     )
 
 
-def _policy(study: Study) -> str:
-    """The config's own. `compare` has a table of them."""
-    keys = ("policy.dispatch", "policy.idle", "policy.controller", "sharing.p_s")
-    said = [
-        f"`{key}: {value}`"
-        for key in keys
-        if (value := study.setting(key)) and not study.sweeps(key)
-    ]
-    if not said or study.setting("model") != "agents":
-        return ""
-    return (
-        f"{'The comparison starts from ' if 'compare' in study.results else ''}{', '.join(said)}."
-    )
+def _rules(study: Study) -> dict[str, list[str]]:
+    """Of each point's answer. After `compare`, that is its best policy."""
+    if other := _OTHER_MODELS.get(study.setting("model")):
+        return {"The model": [other]}
+    answers = [(sized.point, sized.answer) for sized in leading_points(study)]
+    points = spread(answers or [(point, {}) for point in study.points], _MOST_POINTS)
+    scenarios = [each for point, row in points if (each := scenario_at(study, point, row))]
+    if len(scenarios) < len(points):
+        return {"How the service runs": ["This version cannot read the config: see Inputs."]}
+    names = {row.get("policy_name") for _, row in points}
+    which = "the best policy" if len(names) > 1 else f'"{min(names)}"' if any(names) else None
+    rules = [list(zip(rules_of(s), rules_of(s, False), strict=True)) for s in scenarios]
+    assumed = [[(line, line) for line in beyond_real_life(s, _span(study, s))] for s in scenarios]
+    return {
+        f"How {which or 'the service'} runs": _merged(rules),
+        "Where real life is harder": _merged(assumed),
+    }
+
+
+def _merged(points: list[list[tuple[str, str]]]) -> list[str]:
+    """Each point has its sentences with values and without. The values stay if all agree."""
+    said = []
+    for plain in dict.fromkeys(plain for lines in points for _, plain in lines):
+        found = [full for lines in points for full, each in lines if each == plain]
+        line = found[0] if len(set(found)) == 1 else plain
+        is_everywhere = len(found) == len(points)
+        said.append(line if is_everywhere else f"In some cases, {line[0].lower()}{line[1:]}")
+    return said
+
+
+def _span(study: Study, scenario: AgentsScenario) -> str:
+    facts = study.facts()
+    seconds = facts["window"] if "days" in facts else scenario.horizon
+    return "24 hours a day" if seconds >= DAY - HOUR else "from start to end"

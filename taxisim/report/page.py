@@ -124,6 +124,7 @@ def _render(study: Study, sections: list[_Section]) -> bytes:
     return render_page(
         "template",
         name=manifest.get("name") or "Results",
+        about=study.setting("about"),
         answer=answer_of(study),
         leading=leading,
         basis=basis(study),

@@ -36,12 +36,12 @@ class Sized:
 
     @property
     def name(self) -> str:
-        """As in "sharing.p_s = 0.5, 60 taxis"."""
+        """As in "seats: 6; 60 taxis"."""
         policy = self.answer.get("policy_name")
         fleet = counted(self.fleet_size, "taxi") + (
             f' with the policy "{policy}"' if policy else ""
         )
-        return ", ".join(filter(None, [self.point.name, fleet]))
+        return "; ".join(filter(None, [self.point.name, fleet]))
 
 
 def sized_points(study: Study, command: str) -> list[Sized]:

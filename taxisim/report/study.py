@@ -11,7 +11,8 @@ from taxisim.analysis.n_star.growth import Ensemble
 from taxisim.analysis.n_star.tables import result_tables
 from taxisim.base.errors import InputError
 from taxisim.config.axes import CASE
-from taxisim.report.words import Row, settings_text
+from taxisim.report.settings import settings_text
+from taxisim.report.words import Row
 from taxisim.store.columns import as_text
 from taxisim.store.results import Results, setting_of, varies
 

@@ -7,14 +7,9 @@ from taxisim.base.wording import duration
 from taxisim.report.columns import BOUNDARY, PHASES, Cell, Columns, cells_of, estimated, formatted
 from taxisim.report.means import KeyFigure, joined, key_figures, means_note, promised_wait
 from taxisim.report.run_answer import CAVEATS
+from taxisim.report.settings import key_name, setting_value
 from taxisim.report.study import Study
-from taxisim.report.words import (
-    BOUNDS,
-    Row,
-    key_title,
-    left_out,
-    value_text,
-)
+from taxisim.report.words import BOUNDS, Row, left_out
 
 _MOST_ROWS, _LETTERS_IN_HALF_A_PAGE = 500, 72
 _ALL_ANSWERS = "`taxisim find-nstar RESULTS --json` prints all."
@@ -104,9 +99,9 @@ def table_of(
 
 def key_columns(study: Study) -> Columns:
     def cell(axis: str) -> Cell:
-        return lambda row: value_text(row.get(axis))
+        return lambda row: setting_value(axis, row.get(axis))
 
-    return {key_title(axis): cell(axis) for axis in study.axes}
+    return {key_name(axis): cell(axis) for axis in study.axes}
 
 
 def _key_figure(figure: KeyFigure) -> Cell:

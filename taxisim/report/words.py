@@ -1,20 +1,16 @@
 """Result columns and swept values, as text for people."""
 
 import math
-from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from taxisim.analysis.ensemble import Estimate
 from taxisim.analysis.n_star.sentences import rounded
-from taxisim.base.wording import counted, duration
-from taxisim.config.key_units import unit_of_key
 
 Row = dict[str, Any]
 
 ABSENT = "-"
-_LONGEST_IN_MINUTES = 48 * 3600
 EXPONENTS = {None: ABSENT, 0: "0", 0.5: "1/2", 1: "1"}
-FORESIGHT = "* reads the whole window's demand in advance."
+FORESIGHT = "* knows the whole demand in advance, which no operator does."
 FLEET_TITLE = "Fleet size (taxis)"
 BOUNDS = {
     "bound_busy": "busy with riders",
@@ -69,28 +65,6 @@ def outcome_text(answer: Row) -> str:
         return str(answer["status"]).replace("n_star", "N*").replace("_", " ")
     stops = {"precision": "precision reached", "budget": "budget ended", "limit": "size limit"}
     return stops.get(answer["stopped_by"], str(answer["method"]))
-
-
-def _titled(name: str, unit: str | None) -> str:
-    return f"{name} ({unit})" if unit else name
-
-
-def key_title(key: str) -> str:
-    return FLEET_TITLE if key == "fleet_size" else _titled(key, unit_of_key(key))
-
-
-def _setting_text(key: str, value: Any) -> str:
-    if key == "fleet_size":
-        return counted(value, "taxi")
-    unit = unit_of_key(key) if isinstance(value, int | float) and math.isfinite(value) else None
-    if unit == "s" and 0 < value < _LONGEST_IN_MINUTES and value % 60 == 0:
-        return f"{key} = {duration(value)}"
-    return f"{key} = {value_text(value)}{f' {unit}' if unit else ''}"
-
-
-def settings_text(row: Mapping[str, Any], keys: Sequence[str]) -> str:
-    """As in "sharing.p_s = 0.5, 60 taxis"."""
-    return ", ".join(_setting_text(key, row.get(key)) for key in keys)
 
 
 def policy_name(row: Row) -> str:

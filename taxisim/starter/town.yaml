@@ -2,6 +2,8 @@
 # It has a morning and an evening rush, a slow old town, and a station quarter that jams at rush
 # hour. Paths are relative to this file.
 
+about: This town is made up. No street, trip or vehicle in it is real.
+
 network:
   kind: file
   path: <streets.csv>
@@ -24,6 +26,6 @@ fleet:
 
 policy:
   dispatch: booking         # the nearest vacant taxi takes the request
-  idle: rebalance           # vacant taxis move to where they are lacking
+  idle: forecast            # vacant taxis go where riders have lately asked
 
 replicates: 4

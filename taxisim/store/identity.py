@@ -84,9 +84,9 @@ def run_id(settings_hash: str, replicate: int) -> str:
 
 
 def settings_of(scenario: BaseModel, hashes: FileHashes) -> Settings:
-    """Every key of a scenario but `replicates`, which decides how many runs there are."""
+    """Every key of a scenario that decides what a run gives."""
     settings = dict(_flatten(scenario, "", hashes))
-    del settings["replicates"]
+    del settings["replicates"], settings["about"]
     return settings
 
 
@@ -104,7 +104,7 @@ def _own_defaults(section: type[BaseModel]) -> Settings:
     defaults = {
         name: field.get_default(call_default_factory=True)
         for name, field in section.model_fields.items()
-        if not field.is_required() and name not in ("model", "kind", "replicates")
+        if not field.is_required() and name not in ("model", "kind", "replicates", "about")
     }
     return {k: _plain(v, FileHashes()) for k, v in defaults.items() if not isinstance(v, BaseModel)}
 

@@ -45,7 +45,7 @@ def test_a_search_has_its_boundary_bounds_and_probes(search):
     (axes,) = made["phase-diagram-1"].figure.axes
     for label, column in [("N*", "n_star"), ("theory: floor for any policy", "bound_floor")]:
         assert list(line(axes, label).get_ydata()) == search.nstar[column].to_pylist()
-    assert axes.get_xlabel() == "demand.rate (requests/s)"
+    assert axes.get_xlabel() == "Demand (requests/s)"
     for axes, n_star in zip(made["omega0"].figure.axes, search.nstar["n_star"], strict=True):
         assert line(axes, "N*").get_xdata()[0] == n_star.as_py()
         assert line(axes, "probes that start with a backlog").get_ydata().min() < 0
@@ -56,7 +56,7 @@ def test_text_and_infinite_values_stand_at_even_steps():
     axes = {"policy.booking_range": ["inf", 10, 30], "policy.idle": ["stay", "random_walk"]}
     made, _ = pictures(taxisim.sweep(LATTICE | {"sweep": axes, "horizon": 200}))
     ranges, idles = (made[f"wait-and-trip-{n}"].figure.axes[0] for n in (1, 2))
-    assert [tick.get_text() for tick in ranges.get_xticklabels()] == ["10", "30", "inf"]
+    assert [tick.get_text() for tick in ranges.get_xticklabels()] == ["10 s", "30 s", "no limit"]
     assert "not to scale" in ranges.get_xlabel()
     assert {each.get_linestyle() for each in idles.lines} == {"None"}
 
@@ -65,7 +65,7 @@ def test_many_points_are_capped_and_say_so():
     config = LATTICE | {"sweep": {"seed": list(range(20))}, "horizon": 100, "replicates": 1}
     picture = pictures(taxisim.sweep(config))[0]["backlog"]
     titles = [axes.get_title() for axes in picture.figure.axes]
-    assert (len(titles), titles[0], titles[-1]) == (6, "seed = 0", "seed = 19")
+    assert (len(titles), titles[0], titles[-1]) == (6, "random draw: 0", "random draw: 19")
     assert "6 of the 20 swept points" in picture.caption
 
 

@@ -152,7 +152,8 @@ class Comparison:
         changes, controller = self._changes(state.settings), self._controller(rung, written)
         row = functools.partial(Result, rung, parent, changes, written, controller, not state.left)
         for other in earlier.values():
-            if other.fleet and (other.settings, other.controller) == (changes, controller):
+            is_same = other.written.model_dump(warnings=False) == written.model_dump(warnings=False)
+            if other.fleet and is_same and other.controller == controller:
                 return row(other.finding, same_as=other)
         sizer = state.sizer
         if self.tuning_days or not rung.real_choices:

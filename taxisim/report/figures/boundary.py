@@ -24,16 +24,9 @@ from taxisim.report.figures.style import (
     new_figure,
     shared_legend,
 )
+from taxisim.report.settings import key_name, settings_text
 from taxisim.report.study import Study, grouped
-from taxisim.report.words import (
-    BOUNDS,
-    FLEET_TITLE,
-    Row,
-    estimate,
-    left_out,
-    settings_text,
-    with_interval,
-)
+from taxisim.report.words import BOUNDS, FLEET_TITLE, Row, estimate, left_out, with_interval
 
 _THIN = {"linestyle": ":", "linewidth": 1.2, "markersize": 6, "zorder": 1.9}
 _LINES: dict[str, dict[str, Any]] = {
@@ -86,7 +79,7 @@ def _phase_diagram(study: Study, name: str, axis: str, slices: list[list[Row]]) 
     if missing := sum(not (row["n_star"] or row["n_star_high"]) for row in every_row):
         caption += f" No N* was found for {missing:,} of these points: the answer says why."
     caption += left_out(len(shown), len(slices), "combinations of the other swept keys")
-    return Picture(name, f"Phase diagram along {axis}", caption, figure)
+    return Picture(name, f"Phase diagram: {key_name(axis)}", caption, figure)
 
 
 def _draw_boundary(axes: Axes, scale: KeyScale, rows: list[Row]) -> None:

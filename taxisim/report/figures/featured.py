@@ -7,8 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from taxisim.base.arrays import Floats, spread
+from taxisim.report.settings import settings_text
 from taxisim.report.study import Point, Study, grouped
-from taxisim.report.words import Row, settings_text
+from taxisim.report.words import Row
 
 
 @dataclass(frozen=True)

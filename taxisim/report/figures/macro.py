@@ -22,9 +22,10 @@ from taxisim.report.figures.style import (
     shared_legend,
 )
 from taxisim.report.figures.time_scales import scale_time
+from taxisim.report.settings import settings_text
 from taxisim.report.study import Study, grouped
 from taxisim.report.timeline import Timeline
-from taxisim.report.words import Row, left_out, settings_text
+from taxisim.report.words import Row, left_out
 from taxisim.store.results import Results
 
 Panel = tuple[str, list[Row]]

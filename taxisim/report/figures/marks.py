@@ -1,7 +1,6 @@
 """Lines, bands and scales that several figures draw."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from taxisim.analysis.ensemble import Estimate
 from taxisim.base.arrays import Floats, spread
+from taxisim.config.key_units import is_share
 from taxisim.report.figures.style import (
     BLACK,
     MOST_PANELS,
@@ -21,18 +21,18 @@ from taxisim.report.figures.style import (
     new_figure,
     plain_numbers,
 )
+from taxisim.report.settings import key_title, setting_value
 from taxisim.report.study import Point
-from taxisim.report.words import Row, estimate, key_title, value_text
+from taxisim.report.words import Row, estimate
 
 _LOG_FROM = 30
 """A scale is logarithmic if its values span this factor."""
-_MOST_TICKS, _MOST_MARKERS = 12, 40
+_MOST_TICKS, _MOST_UPRIGHT, _MOST_MARKERS = 12, 4, 40
 _BOUNDARIES = {
     "n_star": ("N*", RED, "-"),
     "n_onset": ("onset", BLACK, "--"),
     "n_jam": ("fleet that jams the roads", PINK, "-."),
 }
-_BETWEEN_SETTINGS = re.compile(r", (?=[\w.]+ = |[\d,]+ taxis?$)")
 HOLLOW = "Hollow markers are waits that depend on the length of the run"
 
 
@@ -47,7 +47,7 @@ def point_panels(points: Sequence[Point]) -> tuple[Figure, list[tuple[Point, Axe
 
 def set_title(axes: Axes, text: str) -> None:
     """Each setting on a line of its own, if they do not fit on one."""
-    parts = _BETWEEN_SETTINGS.split(text, 3) if len(text) > 34 else [text]
+    parts = text.split("; ", 3) if len(text) > 34 else [text]
     axes.set_title("\n".join(literal(part, 40, 4 // len(parts)) for part in parts), fontsize=10)
 
 
@@ -118,8 +118,12 @@ def scale_share(axes: Axes, title: str, shares: Iterable[float | None]) -> None:
     room = 1 - least
     axes.set_ylim(max(least - 0.15 * room, -0.02), 1 + 0.04 * room)
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
+    axes.yaxis.set_major_formatter(_percentages())
     axes.set_ylabel(title)
+
+
+def _percentages() -> FuncFormatter:
+    return FuncFormatter(lambda share, _: f"{100 * share:.4g}%")
 
 
 def scale_x(axes: Axes, title: str, *, whole: bool = False) -> None:
@@ -151,7 +155,7 @@ class KeyScale:
         return self._places[row.get(self.key)]
 
     def label(self, axes: Axes) -> None:
-        title = literal(key_title(self.key))
+        title = literal(key_title(self.key, with_unit=self._is_to_scale))
         axes.update_datalim([(place, 0) for place in self._places.values()], updatey=False)
         if not self._is_to_scale:
             self._name_ticks(axes)
@@ -162,14 +166,18 @@ class KeyScale:
             axes.xaxis.set_minor_locator(NullLocator())
             axes.set_xlabel(title)
         else:
-            scale_x(axes, title, whole=all(value % 1 == 0 for value in self._values))
+            is_whole = all(value % 1 == 0 for value in self._values) and not is_share(self.key)
+            scale_x(axes, title, whole=is_whole)
+        if self._is_to_scale and is_share(self.key):
+            axes.xaxis.set_major_formatter(_percentages())
 
     def _name_ticks(self, axes: Axes) -> None:
         shown = spread(self._values, _MOST_TICKS)
-        names = [literal(value_text(value), 24, 2) for value in shown]
+        width = max(54 // len(shown), 14) if len(shown) <= _MOST_UPRIGHT else 40
+        names = [literal(setting_value(self.key, value), width, 5) for value in shown]
         axes.set_xticks([self._places[value] for value in shown], names)
         axes.set_xlim(-0.5, len(self._values) - 0.5)
-        if max(map(len, names)) * len(names) > 40:
+        if len(names) > _MOST_UPRIGHT and max(map(len, names)) * len(names) > 40:
             for text in axes.get_xticklabels():
                 text.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")
 

@@ -47,7 +47,7 @@ def _map(study: Study, point: Point, rows: list[Row], name: str, number: int) ->
     axes.scatter(x, y, sizes, color=RED, alpha=0.65, lw=0, zorder=3)
     caption = (
         f"{name}. A circle is a place where a trip would start or end, and that has no stop within "
-        f"stops.max_walk. Its size stands for those trips: {requests.sum():,.1f} in a run, at "
+        f"the longest walk. Its size stands for those trips: {requests.sum():,.1f} in a run, at "
         f"{counted(len(rows), 'place')}."
     )
     return Picture(f"no-stop-{number}", "Where no stop is in reach", caption, figure)

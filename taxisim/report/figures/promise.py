@@ -17,9 +17,10 @@ from taxisim.report.figures.style import (
     new_figure,
     shared_legend,
 )
+from taxisim.report.settings import key_name, settings_text
 from taxisim.report.sized import Sized, leading_points
 from taxisim.report.study import Study, grouped
-from taxisim.report.words import FLEET_TITLE, Row, estimate, left_out, settings_text
+from taxisim.report.words import FLEET_TITLE, Row, estimate, left_out
 
 
 def share_in_search(study: Study) -> Iterator[Picture]:
@@ -121,4 +122,4 @@ def fleet_along_keys(study: Study) -> Iterator[Picture]:
         if missing := sum(row["n_service"] is None for row in every_row):
             caption += f" No fleet was found for {missing:,} of these points."
         caption += left_out(len(shown), len(lines), "combinations of the other swept keys")
-        yield Picture(f"fleet-along-{number}", f"The fleet against {axis}", caption, figure)
+        yield Picture(f"fleet-along-{number}", f"The fleet, by {key_name(axis)}", caption, figure)

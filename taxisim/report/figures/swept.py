@@ -14,8 +14,9 @@ from taxisim.report.figures.style import (
 )
 from taxisim.report.figures.time_scales import scale_waits
 from taxisim.report.means import means_note, wait_ending, wait_title
+from taxisim.report.settings import key_name, settings_text
 from taxisim.report.study import Study, grouped
-from taxisim.report.words import Row, estimate, left_out, settings_text
+from taxisim.report.words import Row, estimate, left_out
 
 Line = tuple[str, list[Row]]
 
@@ -34,10 +35,10 @@ def against_swept_keys(study: Study) -> Iterator[Picture]:
             count = max(3, len(grouped(rows, [axis])))
             lines = at_n_star + [line for line in lines if len(line[1]) >= count]
         if lines:
-            yield _picture(f"wait-and-trip-{number}", axis, axis, lines)
+            yield _picture(f"wait-and-trip-{number}", axis, lines)
     lines = _lines(rows, study.axes)
     if lines and any(row.get("share_shared") for row in rows):  # Else trips take what they take.
-        yield _picture("wait-and-trip-vs-fleet", "fleet_size", "fleet size", lines)
+        yield _picture("wait-and-trip-vs-fleet", "fleet_size", lines)
 
 
 def _lines(rows: list[Row], keys: list[str]) -> list[Line]:
@@ -56,7 +57,7 @@ def _at_n_star(study: Study, others: list[str]) -> list[Line]:
     return [(f"at N*, {name}" if name else "at N*", group) for name, group in _lines(rows, others)]
 
 
-def _picture(name: str, key: str, key_name: str, lines: list[Line]) -> Picture:
+def _picture(name: str, key: str, lines: list[Line]) -> Picture:
     shown = spread(lines, _MOST_LINES)
     every_row = [row for _, rows in shown for row in rows]
     scale = KeyScale(key, (row[key] for row in every_row))
@@ -91,5 +92,5 @@ def _picture(name: str, key: str, key_name: str, lines: list[Line]) -> Picture:
     if any(label.startswith("at N*") for label, _ in shown):
         caption += " At N*, each point has its own fleet: the smallest that was run from N* up."
     caption += left_out(len(shown), len(lines), "curves")
-    title = f"{'Wait and trip time' if has_trips else 'Wait'} against {key_name}"
+    title = f"{'Wait and trip time' if has_trips else 'Wait'}, by {key_name(key)}"
     return Picture(name, title, caption, figure)

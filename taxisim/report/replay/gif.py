@@ -55,8 +55,8 @@ class _Panel:
         pen, points = ImageDraw.Draw(self.streets), scene.courses.points * scene.stretch
         for course in np.split(self._pixels(points), scene.courses.first[1:-1]):
             pen.line(course.ravel().tolist(), COLOURS["street"], _FINE)
-        points_to_fit = 15 * (size[0] - 2 * _MARGIN) / _font(15).getlength(side.label)
-        pen.text((_MARGIN, 8 * _FINE), side.label, COLOURS["text"], _font(min(15, points_to_fit)))
+        points_to_fit = 15 * (size[0] - 2 * _MARGIN) / _font(15).getlength(side.title)
+        pen.text((_MARGIN, 8 * _FINE), side.title, COLOURS["text"], _font(min(15, points_to_fit)))
 
     def _pixels(self, xy: Floats) -> Floats:
         return np.asarray(xy * self._scale * (1, -1) + self._shift)

@@ -48,6 +48,8 @@ class Side:
     """One scenario of a replay."""
 
     label: str
+    """Its name in files, with config keys."""
+    title: str
     scenario: AgentsScenario
     recording: Recording
 

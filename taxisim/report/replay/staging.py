@@ -1,6 +1,6 @@
 """From configs to a scene: which scenarios play, over which window, and their recordings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -21,7 +21,7 @@ from taxisim.network.courses import street_courses
 from taxisim.network.graph import Network
 from taxisim.report.replay.scene import Scene, Side
 from taxisim.report.replay.window import Moment, Window, choose_window
-from taxisim.report.words import settings_text
+from taxisim.report.settings import keyed_value, setting_text
 from taxisim.runner.cases import Case, Cases
 from taxisim.store.identity import settings_of
 
@@ -63,7 +63,7 @@ def stage(
     with progress("Recording", len(players)) as advance:
         sides = [
             _side(player, name, window, replicate, MOST_ROWS // len(players), advance)
-            for player, name in zip(players, _labels(players, cases), strict=True)
+            for player, name in zip(players, _names(players, cases), strict=True)
         ]
     notes = [line for side in sides for line in _sample_notes(side, len(sides) > 1)]
     if end is None and window.end < horizon:
@@ -116,7 +116,7 @@ def _announce_inputs(players: list[_Player], cases: Cases) -> None:
 
 def _side(
     player: _Player,
-    name: str,
+    name: tuple[str, str],
     window: Window,
     replicate: int,
     most_rows: int,
@@ -140,20 +140,20 @@ def _side(
                 raise
             cause = f"{type(error).__name__}: {error}"
             raise RunError(f"The run with the controller failed: {cause}") from error
-    return Side(name, player.scenario, recording)
+    return Side(*name, player.scenario, recording)
 
 
-def _labels(players: list[_Player], cases: Cases) -> list[str]:
-    """Each one's fleet, and the settings in which the two differ."""
+def _names(players: list[_Player], cases: Cases) -> Iterator[tuple[str, str]]:
+    """Each one's fleet and the settings in which the two differ: by their keys, and in words."""
     one, other = (settings_of(players[end].case.written, cases.hashes) for end in (0, -1))
     keys = [key for key in one | other if one.get(key) != other.get(key) and key != FLEET_SIZE]
-    labels = []
+    more = ["…"] * (len(keys) > _MOST_KEYS_IN_A_LABEL)
     for player in players:
-        values = player.config.labels(player.scenario, keys)
-        parts = [counted(player.scenario.fleet.size or 0, "taxi")]
-        parts += [settings_text(values, [key]) for key in keys[:_MOST_KEYS_IN_A_LABEL]]
-        labels.append(", ".join(parts) + (", …" if keys[_MOST_KEYS_IN_A_LABEL:] else ""))
-    return labels
+        values = player.config.labels(player.scenario, keys[:_MOST_KEYS_IN_A_LABEL]).items()
+        taxis = counted(player.scenario.fleet.size or 0, "taxi")
+        label = [taxis, *(f"{key} = {keyed_value(key, value)}" for key, value in values), *more]
+        title = [taxis, *(setting_text(key, value) for key, value in values), *more]
+        yield ", ".join(label), "; ".join(title)
 
 
 def _sample_notes(side: Side, is_one_of_two: bool) -> list[str]:
@@ -165,7 +165,7 @@ def _sample_notes(side: Side, is_one_of_two: bool) -> list[str]:
     if not parts:
         return []
     return [
-        f"The map {f'for {side.label} ' if is_one_of_two else ''}shows a sample of "
+        f"The map {f'for {side.title} ' if is_one_of_two else ''}shows a sample of "
         f"{' and '.join(parts)}. Counts and charts are of all. A shorter window (--from, --to) "
         "shows more."
     ]
