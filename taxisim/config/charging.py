@@ -61,6 +61,9 @@ class Charging(TableKeys):
     """The share of a plug's power that a battery takes, by how full it is, with straight lines
     between the points. The default is the usual shape for fast charging, and not a measured car.
     `100%` is full power throughout."""
+    repeat_day: bool | None = None
+    """Start with the charges that the same day leaves behind when it is repeated, so that it pays
+    for its energy. By default `size`, `compare`, `plan` and `find-nstar` do, and `run` does not."""
     layer: Label | None = None
     """The name of the layer, in a file that has several."""
     max_snap: Length = 500.0

@@ -94,8 +94,7 @@ class TaxiFleet(Fleet):
     consumption: Consumption | None = None
     """The energy that a vehicle uses by distance, such as `14 kWh/100km` or `4 mi/kWh`."""
     start_charge: Share = 0.8
-    """How full the batteries are at the start. `size`, `compare` and `plan` go on to the charges
-    with which a day can be repeated."""
+    """How full the batteries are at the start. It is not used with `charging.repeat_day`."""
     steady_draw: Power = 0.0
     """The power that a vehicle draws while on duty, for heating or cooling, such as `1 kW`."""
 

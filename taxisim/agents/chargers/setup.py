@@ -12,17 +12,31 @@ from taxisim.agents.chargers.placing import best_nodes
 from taxisim.agents.chargers.reading import NOT_GIVEN, ROLES, sites_in
 from taxisim.agents.chargers.sites import Sites
 from taxisim.agents.vehicles.starts import FARTHEST_DEPOT
+from taxisim.base.arrays import Floats
 from taxisim.base.errors import SettingError
 from taxisim.base.notes import Notes
 from taxisim.base.wording import counted, distance, listed
 from taxisim.config.agents import AgentsScenario
 from taxisim.config.charging import Charging
+from taxisim.config.demand import TripsConfig
 from taxisim.config.reuse import keeping, shared
+from taxisim.demand.city import all_trips
+from taxisim.demand.days import whole_file
 from taxisim.demand.demand import Demand
 from taxisim.demand.place_files import read_places
 from taxisim.network.graph import Network
 
-_OF_THE_RUN = {"plugs", "power", "without", "policy", "below", "to", "reserve", "curve"}
+_OF_THE_RUN = {
+    "plugs",
+    "power",
+    "without",
+    "policy",
+    "below",
+    "to",
+    "reserve",
+    "curve",
+    "repeat_day",
+}
 
 
 def sites_for(scenario: AgentsScenario, network: Network, demand: Demand) -> Sites:
@@ -38,7 +52,10 @@ def sites_for(scenario: AgentsScenario, network: Network, demand: Demand) -> Sit
         problem = f"needs the length of every street, which the network does not have. {way_out}"
         raise SettingError("fleet.battery" if scenario.fleet.battery else "fleet.types", problem)
     sources = [value for key, value in config if key not in _OF_THE_RUN]
-    city = id(network), id(demand) if isinstance(config.sites, int) else None
+    trips: Any = id(demand) if isinstance(config.sites, int) else None
+    if trips and isinstance(scenario.demand, TripsConfig) and scenario.demand.days:
+        trips = whole_file(scenario.demand)
+    city = id(network), trips
     known = shared(
         lambda: keeping(_known(scenario, network, demand), (network, demand)),
         *("sites", sources, scenario.fleet.depots, city),
@@ -56,7 +73,7 @@ def _known(scenario: AgentsScenario, network: Network, demand: Demand) -> Sites:
         sites = sites_in(places, "site")
         parts.append(replace(sites, notes=places.notes + sites.notes))
     elif config.sites is not None:
-        parts.append(_placed(config.sites, network, demand))
+        parts.append(_placed(config.sites, network, *_trip_ends(scenario, network, demand)))
     if path := scenario.fleet.depots:
         depots = sites_in(read_places(path, network, "fleet.depots", FARTHEST_DEPOT), "depot")
         if config.sites is not None or (depots.plugs != NOT_GIVEN).any():
@@ -66,8 +83,15 @@ def _known(scenario: AgentsScenario, network: Network, demand: Demand) -> Sites:
     return replace(sites, names=_distinct(sites.names))
 
 
-def _placed(count: int, network: Network, demand: Demand) -> Sites:
-    nodes = best_nodes(network, demand.origins, demand.destinations, count)
+def _trip_ends(scenario: AgentsScenario, network: Network, demand: Demand) -> tuple[Floats, Floats]:
+    """With `demand.days`, those of the whole file, so that every day has the same sites."""
+    if isinstance(config := scenario.demand, TripsConfig) and config.days:
+        return all_trips(config, network, scenario.network).trips.end_weights(network.node_count)
+    return demand.origins, demand.destinations
+
+
+def _placed(count: int, network: Network, origins: Floats, destinations: Floats) -> Sites:
+    nodes = best_nodes(network, origins, destinations, count)
     if len(nodes) < count:
         raise SettingError("charging.sites", f"is {count}, but there are only {len(nodes)} places.")
     names, not_given = tuple(f"site {k}" for k in range(1, count + 1)), np.full(count, NOT_GIVEN)
@@ -146,4 +170,5 @@ def _described(sites: Sites) -> Notes:
     if not sites.on_duty.all():
         said += f", and for taxis that are off duty there, {plugs_at(sites.where(~sites.on_duty))}"
     facts = {"sites": len(sites.names), "plugs": int(sites.plugs.sum())}
+    facts["plugs_on_duty"] = int(sites.plugs[sites.on_duty].sum())
     return Notes({"charging": facts}, [f"{said}."])

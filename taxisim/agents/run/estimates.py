@@ -64,7 +64,8 @@ def steady_state(inputs: Inputs, scenario: AgentsScenario) -> SteadyState:
     caveat, peak = None, None
     closes = scenario.service.hours is not None and scenario.steady_hour is None
     riders_leave = FEATURES[RIDERS_LEAVE](scenario) or demand.has_own_limits or closes
-    if period and not riders_leave and (hour := busiest_hour(work)):
+    # Held steady, an hour would have to pay for its energy, which a peak need not.
+    if period and not (riders_leave or inputs.sites) and (hour := busiest_hour(work)):
         steady = {"steady_hour": hour[0], "fleet.schedule": None, "warmup": 0.0, "horizon": HOUR}
         peak = endless.changed(steady), hour[1]
     if demand.window is not None:
@@ -110,8 +111,8 @@ def _most_parties(inputs: Inputs, scenario: AgentsScenario) -> int:
 
 
 def _serves_in_turn(inputs: Inputs, scenario: AgentsScenario) -> bool:
-    """Halts and shifts change the pace, but not the order."""
-    plain = scenario.changed({"riders": Riders(), "fleet.schedule": None})
+    """Halts, shifts and charging change the pace, but not the order."""
+    plain = scenario.changed({"riders": Riders(), "fleet.schedule": None, "fleet.battery": None})
     return against("booking", plain) is None and _most_parties(inputs, scenario) == 1
 
 

@@ -48,4 +48,5 @@ def _without_policy(scenario: ServiceScenario) -> ServiceScenario:
     plain: dict[str, Any] = {"fleet.size": 1, "output": type(scenario.output)(requests=True)}
     if scenario.model == "agents":
         plain |= {"policy": type(scenario.policy)(idle="stay"), "riders.max_wait": np.inf}
+        plain |= {"charging.repeat_day": None}
     return scenario.changed(plain)

@@ -21,6 +21,7 @@ from taxisim.base.feedback import log
 from taxisim.config.base import Scenario
 from taxisim.config.experiment import Point, load
 from taxisim.model.days import require_one_day, without_lead_in
+from taxisim.model.energy import on_repeated_day
 from taxisim.model.interface import model_of
 from taxisim.runner.api import ConfigSource
 from taxisim.runner.runner import Runner, open_runner
@@ -81,7 +82,7 @@ def _along_the_boundary(
     for point in runner.points:
         require_one_day(*runner.inputs(point.scenario), "`find-nstar`")
     for number, point in enumerate(points_of(runner, "Searching for N*"), 1):
-        inputs, scenario = runner.inputs(without_lead_in(point.scenario))
+        inputs, scenario = runner.inputs(on_repeated_day(without_lead_in(point.scenario)))
         model: Any = model_of(scenario)
         if hasattr(model, "critical_fleets"):
             if number == 1 and (options.target_wait or options.max_fleet):

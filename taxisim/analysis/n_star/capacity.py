@@ -26,6 +26,7 @@ _ERRATIC = 0.1
 """A root that moves or scatters by this share is set by unlucky nodes, or by starving ones."""
 _STARVING = 0.02
 """With more starvation than this, a backlog that is held by count misleads."""
+_BUSY_PLUGS = 0.9
 _UNSEEN_NODE = (
     " No node was seen to starve, but one with very few requests could still need more taxis."
 )
@@ -115,14 +116,19 @@ class CapacitySearch:
         last_two = deepening.levels[-2:]
         if len(last_two) < 2 or not all(map(deepening.falls_short, last_two)):
             return None
-        shallow, deep = (level.size / level.root for level in last_two)
-        noise = deep * last_two[1].noise / last_two[1].root
-        if deep + noise + max(deep - shallow, 0) * MOST_TO_COME >= 1:
+        shallow, deep = (level.capacity for level in last_two)
+        if deep + last_two[1].capacity_noise + max(deep - shallow, 0) * MOST_TO_COME >= 1:
             return None
         reason = (
             f"No finite N* up to {self._max_fleet:,} taxis: with that many, the riders who are "
             f"hardest to reach are served at {deep:.0%} of the rate at which they come."
         )
+        if (use := last_two[1].probes[-1].plug_use) > _BUSY_PLUGS:
+            reason = (
+                f"No finite N*, and the plugs are the cause: with {self._max_fleet:,} taxis they "
+                f"are in use {use:.0%} of the time, and supply the energy for {deep:.0%} of the "
+                "riders. Add plugs or power."
+            )
         return Critical(NO_FINITE_N_STAR, reason=reason)
 
     def _verdict(self, stopped_by: str) -> Critical:

@@ -2,7 +2,7 @@
 
 With the backlog held, each taxi works through it at its own rate, so capacity is nearly in
 proportion to the fleet. A probe of N taxis that serves a share c of the demand puts that fleet,
-the root, at N / c.
+the root, at N / c. Where taxis queue for plugs, more of them add less, and the root lies farther.
 """
 
 import math
@@ -16,6 +16,7 @@ from taxisim.analysis.roots import student
 _OUT_OF_PROPORTION = 1 / 3
 """The share of the way from the probed fleet to the root by which the root may be off."""
 _LEAST_CAPACITY = 1e-3
+_MOST_STIFFNESS, _FARTHEST = 50.0, 10.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class Level:
     wait: float = 0.0
     leaves_riders_behind: bool = False
     probes: tuple[Probe, ...] = ()
+    capacity: float = 1.0
+    """The share of the demand that was served."""
+    capacity_noise: float = 0.0
 
     @classmethod
     def of(cls, *probes: Probe) -> "Level":
@@ -42,18 +46,21 @@ class Level:
         means = scaled.mean(axis=None if probes[0].depth.by == "age" else 1, keepdims=True)
         freedom = scaled.size - means.size
         spread = math.sqrt(((scaled - means) ** 2).sum() / freedom / scaled.size)
-        root, noise = size / capacity, student(freedom + 1) * spread / capacity
+        noise = student(freedom + 1) * spread / capacity
+        root, stiffness = _root(size, capacity, probes)
         lags = np.concatenate([probe.lags for probe in probes])
         beyond_chance = max(abs(lags.mean()) - lags.std(ddof=1) / math.sqrt(len(lags)), 0)
         return cls(
             probes[0].depth,
             size,
             root,
-            float(root * noise),
-            root * math.copysign(beyond_chance, lags.mean()),
+            float(root * noise * stiffness),
+            root * stiffness * math.copysign(beyond_chance, lags.mean()),
             float(np.mean([probe.wait for probe in probes])),
             any(probe.leaves_riders_behind for probe in probes),
             probes,
+            capacity,
+            capacity * noise,
         )
 
     @property
@@ -73,3 +80,16 @@ class Level:
         return abs(self.root - self.size) <= max(
             1, share * self.size, min(self.noise, self.size / 3)
         )
+
+
+def _root(size: float, capacity: float, probes: tuple[Probe, ...]) -> tuple[float, float]:
+    """With the stiffness: by how many percent the fleet has to grow, to serve one percent more.
+
+    A queue goes as u^2 / (1 - u) with the use u of the plugs, which is in proportion to capacity.
+    """
+    queueing, use = np.mean([(probe.queueing, probe.plug_use) for probe in probes], axis=0).tolist()
+    if not queueing:
+        return size / capacity, 1.0
+    stiffness = min(1 + queueing / max(1 - use, 1e-6), _MOST_STIFFNESS)
+    least, most = (1 - queueing) / capacity, max(1 / capacity, _FARTHEST)
+    return size * min(max(capacity**-stiffness, least), most), stiffness

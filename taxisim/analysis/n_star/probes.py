@@ -71,6 +71,9 @@ class Probe:
     """The mean wait that goes with this backlog, by Little's law."""
     leaves_riders_behind: bool
     """The oldest request is far from keeping up, so some place may be starving unseen."""
+    queueing: float = 0.0
+    plug_use: float = 0.0
+    """Of an electric fleet: the shares of the taxis' time in queues, and of the plugs' in use."""
 
 
 class Prober:
@@ -165,4 +168,9 @@ class Prober:
             lags = np.nan_to_num(np.array([r.row.get("starvation") for r in runs], float), nan=1)
         is_stuck = not self.steady.reaches_everyone and fronts.mean() < _LEAST_FRONT
         capacities = np.array(served) / (rate * np.diff(marks))
-        return Probe(sizes, depth, capacities, lags, float(np.mean(waiting)) / rate, bool(is_stuck))
+        at_plugs = (
+            float(np.mean([run.row.get(name) or 0 for run in runs]))
+            for name in ("share_queueing", "plug_use")
+        )
+        wait = float(np.mean(waiting)) / rate
+        return Probe(sizes, depth, capacities, lags, wait, bool(is_stuck), *at_plugs)

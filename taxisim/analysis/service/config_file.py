@@ -10,6 +10,7 @@ from taxisim.config.axes import Label
 from taxisim.config.base import Scenario
 from taxisim.config.promised import WORD, Promised
 from taxisim.config.yaml_text import yaml_document
+from taxisim.model.energy import on_repeated_day
 from taxisim.store.columns import as_text
 from taxisim.store.identity import hash_values
 from taxisim.store.replacing import CONFIG_MARK
@@ -53,6 +54,6 @@ def write_config(path: Path, scenario: Scenario, about: list[str]) -> None:
             "command again: the runs are kept."
         )
     comments = ["# " + "".join(c if c.isprintable() else " " for c in line) for line in about]
-    body = yaml_document(as_mapping(scenario))
+    body = yaml_document(as_mapping(on_repeated_day(scenario)))
     with storing(path.parent), replacing(path) as file:
         file.write("\n".join([*comments, CONFIG_MARK, body]).encode())

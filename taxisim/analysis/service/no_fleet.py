@@ -7,6 +7,7 @@ import numpy as np
 from taxisim.analysis.service.areas import area_list, in_area
 from taxisim.analysis.service.finding import Finding
 from taxisim.analysis.service.means import on_duty
+from taxisim.analysis.service.plugs import charging_at_fault
 from taxisim.analysis.service.promise import allowed_late, judged, worst_late
 from taxisim.analysis.service.riders import wheelchair_sentences
 from taxisim.analysis.service.search import NO_FLEET
@@ -45,6 +46,9 @@ def why_not(finding: Finding) -> Iterator[str]:
         when = span_text(worst, worst, finding.periods)
         said += f", and {percent(worst['share_in_time'])} in the hardest period ({when})"
     yield said + "."
+    if charging := list(charging_at_fault(finding)):
+        yield from charging
+        return
     pools = finding.worst_first(finding.pools)
     if below := [area for area in pools if area["share_in_time"] < (promise.areas or 0)]:
         shares = area_list([f"{percent(area['share_in_time'])} {in_area(area)}" for area in below])

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from taxisim.analysis.service.energy import energy_sentences
 from taxisim.analysis.service.finding import Finding
 from taxisim.analysis.service.promise import fewest_requests
 from taxisim.analysis.service.riders import walk_sentences, wheelchair_sentences
@@ -87,10 +88,11 @@ def cautions(finding: Finding) -> Iterator[str]:
 
 
 def fleet_and_riders(finding: Finding) -> Iterator[str]:
-    """The vehicles by type, the walks to stops, and the riders in wheelchairs."""
+    """The vehicles by type, their charging, the walks to stops, and the riders in wheelchairs."""
     scenario, answer = finding.scenario, finding.sizing.answer
     if answer:
         yield from type_sentences(finding, answer.fleet)
+    yield from energy_sentences(finding.figures)
     yield from walk_sentences(finding.figures)
     yield from wheelchair_sentences(
         finding.figures, scenario.service.share, bool(types_of(scenario))

@@ -17,6 +17,7 @@ from taxisim.config.experiment import Point
 from taxisim.config.stations import StationsScenario
 from taxisim.demand.demand import Day
 from taxisim.model.days import on_day
+from taxisim.model.energy import on_repeated_day
 from taxisim.runner.jobs import Job, Record
 
 TABLE, _WHAT_IF_TABLE = "trials", "what_ifs"
@@ -54,7 +55,7 @@ class Trials:
         days: Sequence[Day] = (),
     ) -> None:
         output = type(scenario.output)(service=True, samples=1)
-        self.scenario = scenario.changed({"output": output})
+        self.scenario = on_repeated_day(scenario).changed({"output": output})
         if scenario.model == "agents" and not scenario.service.zones:
             zones = getattr(scenario.demand, "zones", None)
             self.scenario = self.scenario.changed({"service.zones": zones})

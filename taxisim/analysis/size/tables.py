@@ -7,6 +7,7 @@ import numpy as np
 
 from taxisim.analysis.ensemble import amount_interval
 from taxisim.analysis.service.days import average_day
+from taxisim.analysis.service.energy import energy_tables
 from taxisim.analysis.service.finding import Finding
 from taxisim.analysis.service.means import mean_table
 from taxisim.analysis.service.promise import judged, of_areas, worst_area_share, worst_late
@@ -59,6 +60,7 @@ def rows_of(answer: Answer, shifts_config: str | None) -> dict[str, list[Row]]:
         "size_areas": finding.areas,
         "size_trip_lengths": finding.trip_lengths,
         **({"size_no_stop": no_stop} if (no_stop := no_ride_rows(finding.sizing.shown)) else {}),
+        **{f"size_{name}": rows for name, rows in energy_tables(finding.sizing.shown).items()},
     }
 
 

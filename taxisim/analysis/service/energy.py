@@ -1,0 +1,118 @@
+"""What an answer says of an electric fleet: its energy, its plugs, and the day that repeats.
+
+`run`, `size` and `compare` share the sentences, whose figures are means over the runs.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from taxisim.analysis.ensemble import mean_interval
+from taxisim.analysis.service.trials import Trial
+from taxisim.base.wording import duration, percent
+from taxisim.config.units import DAY
+from taxisim.store.columns import Row
+
+Figures = Mapping[str, Any]
+
+UNITS = {
+    "kWh": "energy_used energy_charged",
+    "kW": "peak_load load power",
+    "share": "plug_use share_queueing share_driven_to_chargers charge_at_start charge_at_end "
+    "mean_charge low_charge high_charge",
+    "s": "mean_queue_time longest_queue_time repeated_after",
+    "requests": "out_of_range",
+}
+_OF_A_RUN = (
+    *("energy_used", "energy_charged", "peak_load", "plug_use", "share_queueing"),
+    *("mean_queue_time", "longest_queue_time", "share_driven_to_chargers", "out_of_range"),
+    *("charge_at_start", "charge_at_end", "repeated_after"),
+)
+_KEYS = {"energy": ("time",), "load": ("time", "site"), "sites": ("site",)}
+_COPIED = ("time", "time_of_day", "duration", "site", "node", "x", "y", "plugs", "on_duty")
+LONG_QUEUES = 0.05
+"""Of the taxis' time on duty."""
+_UNPAID = 0.05
+
+
+def energy_figures(runs: Sequence[Trial]) -> Row:
+    """Nothing for a fleet without batteries."""
+    rows = [run.record.row for run in runs if run.record.row.get("plug_use") is not None]
+    return {name: mean_interval(r.get(name) for r in rows).value for name in _OF_A_RUN if rows}
+
+
+def energy_tables(runs: Sequence[Trial]) -> dict[str, list[Row]]:
+    """The runs' tables by hour and by site, as those of a mean run."""
+    found = {}
+    for name, keys in _KEYS.items() if energy_figures(runs) else ():
+        groups: dict[tuple[Any, ...], list[Row]] = {}
+        for run in runs:
+            for row in run.record.table(name).to_pylist():
+                groups.setdefault(tuple(row[key] for key in keys), []).append(row)
+        found[name] = [mean_row(rows) for rows in groups.values()]
+    return found
+
+
+def mean_row(rows: Sequence[Row]) -> Row:
+    def mean(name: str) -> float | None:
+        known = [row[name] for row in rows if row[name] is not None]
+        return sum(known) / len(known) if known else None
+
+    return {name: value if name in _COPIED else mean(name) for name, value in rows[0].items()}
+
+
+def energy_sentences(figures: Figures) -> Iterator[str]:
+    if figures.get("plug_use") is None:
+        return
+    used, charged = figures["energy_used"], figures["energy_charged"]
+    yield (
+        f"In a run, the fleet uses {kwh(used)} and charges {kwh(charged)}, with a peak load of "
+        f"{figures['peak_load']:,.0f} kW. " + _plug_sentence(figures)
+    )
+    if (queueing := figures["share_queueing"] or 0) >= LONG_QUEUES:
+        yield (
+            f"Taxis spend {percent(queueing)} of their time on duty in queues for a plug, so more "
+            "plugs would free taxis. Sweep charging.plugs to see how many."
+        )
+    if lost := figures["out_of_range"]:
+        yield (
+            f"Rides that no vehicle can make on one charge, with the ways from and to a charger: "
+            f"{lost:,.{0 if lost >= 10 else 1}f} in a run. They count as refused, and `taxisim "
+            "run` lists them in out_of_range.parquet."
+        )
+    yield from _balance(figures)
+
+
+def _plug_sentence(figures: Figures) -> str:
+    said = f"The plugs for taxis on duty are in use {figures['plug_use']:.0%} of the time"
+    if (wait := figures["mean_queue_time"]) is None:
+        return f"{said}."
+    driving = percent(figures["share_driven_to_chargers"] or 0)
+    said += f", and {driving} of the driving is to them. "
+    if not (longest := figures["longest_queue_time"]):
+        return f"{said}No taxi has to queue."
+    return (
+        f"{said}A taxi queues {duration(round(wait))} for a charge on average, and up to "
+        f"{duration(round(longest))}."
+    )
+
+
+def _balance(figures: Figures) -> Iterator[str]:
+    used, cycle = figures["energy_used"], figures["repeated_after"]
+    start, end = figures["charge_at_start"], figures["charge_at_end"]
+    levels = f"The batteries are {start:.0%} full at the start and {end:.0%} at the end"
+    unpaid = 1 - figures["energy_charged"] / used if used else 0
+    if cycle is None and unpaid > _UNPAID:
+        yield (
+            f"{levels}, so {unpaid:.0%} of the energy is not put back, and the next day may go "
+            "worse. charging.repeat_day: true judges a day that can be repeated."
+        )
+    elif cycle is not None:
+        what = "a day that can be repeated" if round(cycle / DAY, 1) % 1 == 0 else "the long run"
+        yield (
+            f"This is for {what}: each run starts with the charges that the same demand leaves "
+            f"behind, and not with fleet.start_charge. {levels}."
+        )
+
+
+def kwh(energy: float) -> str:
+    return f"{float(f'{energy:.3g}'):,.10g} kWh"
