@@ -97,7 +97,7 @@ def parse_consumption(value: Any) -> float:
     below = below if below[0].isdigit() else f"1{below}"
     for energy, length in [(above, below), (below, above)]:
         with contextlib.suppress(ValueError, ZeroDivisionError):
-            has_units = not rest or ("wh" in energy and length[-1:].isalpha())
+            has_units = ("wh" in energy) == bool(rest) and length[-1:].isalpha()
             found = 1000 * parse_energy(energy) / parse_length(length)
             if has_units and len(rest) < 2 and 0 < found <= _MOST_CONSUMPTION:
                 return round(found, 12)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_serializer, model_validator
+from pydantic import AfterValidator, Field, model_serializer, model_validator
 
 from taxisim.config.base import Fleet, KeyProblem, Section
 from taxisim.config.prices import TypePrices
@@ -25,6 +25,16 @@ _ELECTRIC = ("battery", "consumption", "start_charge", "steady_draw")
 _INHERITED = ("seats", "max_parties", *_ELECTRIC)
 Battery = Annotated[Energy, Field(le=2000)]
 _ROUNDING = 1e-6
+_MOST_DRAW = 50
+
+
+def _not_in_watts(power: float) -> float:
+    if power > _MOST_DRAW:
+        raise ValueError(f'should be at most {_MOST_DRAW} kW. A number is in kW: or write "800 W"')
+    return power
+
+
+Draw = Annotated[Power, AfterValidator(_not_in_watts)]
 
 
 class VehicleType(Section):
@@ -46,7 +56,7 @@ class VehicleType(Section):
     """The energy that it uses by distance."""
     start_charge: Share | None = None
     """How full its battery is at the start."""
-    steady_draw: Power | None = None
+    steady_draw: Draw | None = None
     """The power that it draws while on duty."""
     prices: TypePrices | None = None
 
@@ -95,7 +105,7 @@ class TaxiFleet(Fleet):
     """The energy that a vehicle uses by distance, such as `14 kWh/100km` or `4 mi/kWh`."""
     start_charge: Share = 0.8
     """How full the batteries are at the start. It is not used with `charging.repeat_day`."""
-    steady_draw: Power = 0.0
+    steady_draw: Draw = 0.0
     """The power that a vehicle draws while on duty, for heating or cooling, such as `1 kW`."""
 
     @property

@@ -22,14 +22,14 @@ def test_every_key_is_declared():
 
 
 def test_a_key_that_is_not_declared_inherits_no_closed_form():
-    class Electric(TaxiFleet):
-        battery: float | None = None
+    class Flying(TaxiFleet):
+        altitude: float | None = None
 
     plain: AgentsScenario = scenario({})
-    assert holding(plain.changed({"fleet": Electric()})) == {"busy", "floor", "booking"}
-    charged = plain.changed({"fleet": Electric(battery=50)})
-    assert holding(charged) == set()
-    assert features.against("floor", charged) == "fleet.battery is set"
+    assert holding(plain.changed({"fleet": Flying()})) == {"busy", "floor", "booking"}
+    flying = plain.changed({"fleet": Flying(altitude=50)})
+    assert holding(flying) == set()
+    assert features.against("floor", flying) == "fleet.altitude is set"
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """A given number of sites, placed where they save most driving."""
 
+import math
+
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
@@ -9,20 +11,22 @@ from taxisim.network.zones import partition
 
 _CANDIDATES = 300
 _CLIENTS = 4000
-_MOST_ROUNDS = 20
+_MOST_ROUNDS, _MOST_STARTS, _EFFORT = 20, 8, 30
 
 
 def best_nodes(network: Network, origins: Floats, destinations: Floats, count: int) -> Int32s:
     """The least metres from drop-offs to a site, and from a site to pick-ups: a p-median.
 
     It is found by adding the best site in turn, and then exchanging sites while that helps. On a
-    large network, the candidates are the centres of small zones of demand.
+    large network, the candidates are the centres of small zones of demand. Very many sites are
+    simply such centres.
     """
     assert network.metres is not None
     weights, candidates = origins + destinations, np.flatnonzero(network.boardable)
-    if len(candidates) > (most := max(_CANDIDATES, 2 * count)):
-        spread = weights + 1e-3 * weights.mean()  # So that there are enough, whatever the demand.
-        candidates = partition(network, spread, most).centre.astype(np.int64)
+    if len(candidates) > (most := _CANDIDATES if 2 * count <= _CANDIDATES else count):
+        centres = partition(network, weights, most).centre
+        others = np.setdiff1d(candidates, centres)  # Few places may have any demand.
+        candidates = np.append(centres, others[np.argsort(-weights[others], kind="stable")])[:most]
     if count >= len(candidates):
         return candidates.astype(np.int32)
     clients, worth = _clients(weights)
@@ -31,7 +35,11 @@ def best_nodes(network: Network, origins: Floats, destinations: Floats, count: i
     for graph, ends in [(roads.T.tocsr(), destinations), (roads, origins)]:
         for row, node in enumerate(candidates):
             cost[row] += dijkstra(graph, indices=node)[clients] * ends[clients] * worth
-    return np.sort(candidates[_medians(cost, count)]).astype(np.int32)
+    ranked = np.argsort(cost.sum(axis=1), kind="stable")
+    firsts = ranked[:: math.ceil(len(ranked) / min(_MOST_STARTS, math.ceil(_EFFORT / count)))]
+    tries = (_medians(cost, count, int(first)) for first in firsts)
+    best = min(tries, key=lambda rows: cost[rows].min(axis=0).sum())
+    return np.sort(candidates[best]).astype(np.int32)
 
 
 def _clients(weights: Floats) -> tuple[Int64s, Floats]:
@@ -43,7 +51,7 @@ def _clients(weights: Floats) -> tuple[Int64s, Floats]:
     return nodes, times / weights[nodes]
 
 
-def _medians(cost: Floats, count: int) -> list[int]:
+def _medians(cost: Floats, count: int, first: int) -> list[int]:
     """The rows whose least entries in each column add up to little."""
 
     def best_beside(others: list[int]) -> int:
@@ -51,8 +59,8 @@ def _medians(cost: Floats, count: int) -> list[int]:
         totals[others] = np.inf
         return int(totals.argmin())
 
-    chosen: list[int] = []
-    for _ in range(count):
+    chosen = [first]
+    for _ in range(count - 1):
         chosen.append(best_beside(chosen))
     for _ in range(_MOST_ROUNDS):
         before = set(chosen)

@@ -27,8 +27,10 @@ _OF_A_RUN = (
     *("mean_queue_time", "longest_queue_time", "share_driven_to_chargers", "out_of_range"),
     *("charge_at_start", "charge_at_end", "repeated_after"),
 )
-_KEYS = {"energy": ("time",), "load": ("time", "site"), "sites": ("site",)}
-_COPIED = ("time", "time_of_day", "duration", "site", "node", "x", "y", "plugs", "on_duty")
+TABLES = {"energy": ("time",), "load": ("time", "site"), "sites": ("site",)}
+"""Each with the columns that tell its rows apart."""
+_OF_ONE_RUN = ("run_id", "day")
+_COPIED = ("time", "time_of_day", "duration", "site", "node", "x", "y", "plugs", "power", "on_duty")
 LONG_QUEUES = 0.05
 """Of the taxis' time on duty."""
 _UNPAID = 0.05
@@ -42,22 +44,27 @@ def energy_figures(runs: Sequence[Trial]) -> Row:
 
 def energy_tables(runs: Sequence[Trial]) -> dict[str, list[Row]]:
     """The runs' tables by hour and by site, as those of a mean run."""
-    found = {}
-    for name, keys in _KEYS.items() if energy_figures(runs) else ():
-        groups: dict[tuple[Any, ...], list[Row]] = {}
-        for run in runs:
-            for row in run.record.table(name).to_pylist():
-                groups.setdefault(tuple(row[key] for key in keys), []).append(row)
-        found[name] = [mean_row(rows) for rows in groups.values()]
-    return found
+    return {
+        name: mean_rows(name, [row for run in runs for row in run.record.table(name).to_pylist()])
+        for name in (TABLES if energy_figures(runs) else ())
+    }
 
 
-def mean_row(rows: Sequence[Row]) -> Row:
-    def mean(name: str) -> float | None:
-        known = [row[name] for row in rows if row[name] is not None]
-        return sum(known) / len(known) if known else None
+def mean_rows(table: str, rows: Sequence[Row]) -> list[Row]:
+    """`rows` are of several runs."""
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[key] for key in TABLES[table]), []).append(row)
+    means = [name for name in rows[0] if name not in (*_COPIED, *_OF_ONE_RUN)] if rows else []
+    return [
+        {name: value for name, value in group[0].items() if name in _COPIED}
+        | {name: _mean([row[name] for row in group if row[name] is not None]) for name in means}
+        for group in groups.values()
+    ]
 
-    return {name: value if name in _COPIED else mean(name) for name, value in rows[0].items()}
+
+def _mean(values: list[float]) -> float | None:
+    return sum(values) / len(values) if values else None
 
 
 def energy_sentences(figures: Figures) -> Iterator[str]:
