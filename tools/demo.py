@@ -1,4 +1,4 @@
-"""`make demo`: a fleet for a made-up town, and N* on a lattice.
+"""`make demo`: a fleet for a made-up town, and the phase boundary on a lattice.
 
 Most of a first run goes into compiling on one core, so the two parts run side by side.
 """
@@ -8,8 +8,11 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from taxisim import open_results
+
 FOLDER = Path(__file__).parents[1] / "results" / "demo-town"
-RUSH_HOUR = "--set demand.start=08:00 --set demand.end=09:00"
+RUSH_HOUR = "--set demand.start=08:00 --set demand.end=09:00 --set demand.lead_in=1h"
+SHARING = "--set sweep.sharing.p_s=[0,0.5,1]"
 TOWN = [
     "size town.yaml --precision 5% --out day --overwrite",
     f"compare town.yaml {RUSH_HOUR} --precision 10% --out rush-hour --overwrite",
@@ -17,7 +20,25 @@ TOWN = [
     "report day",
     "replay town.yaml --from 07:00 --to 09:00 --versus fleet.size=80 --out replay.html",
 ]
-LATTICE = ["find-nstar ../../configs/demo.yaml --out ../demo --overwrite", "report ../demo"]
+LATTICE = [
+    f"find-nstar ../../configs/demo.yaml {SHARING} --out ../demo --overwrite",
+    "report ../demo",
+]
+ANSWERS = {
+    "size": ("size", "n_service"),
+    "compare": ("compare", "n_service"),
+    "find-nstar": ("nstar", "n_star"),
+}
+"""The table and the column in which each search leaves its answer."""
+
+
+def unanswered(words: list[str]) -> list[str]:
+    """What a command said of each row without an answer. A search that finds none ends as usual."""
+    if words[0] not in ANSWERS:
+        return []
+    table, column = ANSWERS[words[0]]
+    rows = open_results(FOLDER / words[words.index("--out") + 1])[table].to_pylist()
+    return [row["message"] for row in rows if row[column] is None]
 
 
 def taxisim(commands: list[str], is_shown: bool) -> str:
@@ -37,6 +58,8 @@ def taxisim(commands: list[str], is_shown: bool) -> str:
         printed += [heading, done.stdout or ""]
         if done.returncode:
             sys.exit("".join(printed[-2:]))
+        if reasons := unanswered(command.split()):
+            sys.exit(f"\nThe demo failed: `taxisim {command}` found no answer.\n{reasons[0]}")
     return "".join(printed)
 
 

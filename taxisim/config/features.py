@@ -116,7 +116,7 @@ IDLE_POLICIES = {
         in_rounds=True,
     ),
     "forecast": IdlePolicy(
-        "vacant taxis go where riders are about to ask",
+        "vacant taxis go where past requests suggest that riders will ask",
         ("forecast",),
         _WITH_BOOKING,
         rule="rows.stay",
@@ -143,7 +143,7 @@ _CONTROLLER = Feature(
 )
 
 FEATURES: dict[Feature, Callable[[Any], Any]] = {
-    Feature("riders share taxis", ("sharing",)): lambda s: (
+    Feature("riders share taxis", ("sharing", "fleet.max_parties")): lambda s: (
         s.sharing.p_s > 0 and s.fleet.most_parties > 1
     ),
     RIDERS_LEAVE: lambda s: (

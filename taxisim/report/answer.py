@@ -1,14 +1,17 @@
 """What the page says first: the answer, and the reasons to doubt it."""
 
+import re
 from dataclasses import dataclass, field
 
 from taxisim.analysis.n_star.sentences import ON_AVERAGE
 from taxisim.base.arrays import spread
 from taxisim.base.wording import listed
+from taxisim.config.agents import AgentsScenario
 from taxisim.report.basis import travel_time_caveats
 from taxisim.report.means import rider_sentences
 from taxisim.report.run_answer import one_wait, range_of_waits, run_tiles, smallest_in_time
 from taxisim.report.service_answer import sized_opening, sized_tiles
+from taxisim.report.settings import capitalised
 from taxisim.report.sized import leading_points, sized_points
 from taxisim.report.study import (
     Point,
@@ -19,6 +22,11 @@ from taxisim.store.writer import outdated
 
 _MOST_POINTS = 50
 _WARNING = "Warning: "
+_SECTIONS = "|".join(AgentsScenario.model_fields)
+_FOR_USERS = re.compile(rf"`|(?<= )--[a-z]|(?<= )({_SECTIONS})\.(?!csv|parquet)[a-z_]+")
+_N_STAR = (
+    "N* is the smallest fleet that keeps up: with fewer taxis, a queue of riders never clears."
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,8 @@ class Answer:
     opening: list[str]
     """The headline, and what has to be read with it."""
     tiles: list[Tile] = field(default_factory=list)
+    advice: list[str] = field(default_factory=list)
+    """What the opening would say of keys and flags, for whoever runs taxisim."""
     warnings: list[str] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
 
@@ -58,7 +68,19 @@ def answer_of(study: Study) -> Answer:
         for each in answer.statements
         if (kept := [line for line in each.lines if line not in said])
     ]
+    parts = [_without_advice(line) for line in answer.opening]
+    answer.opening = [plain for plain, _ in parts if plain]
+    answer.advice = [advice for _, advice in parts if advice]
     return answer
+
+
+def _without_advice(line: str) -> tuple[str, str]:
+    """A line up to the first clause that names a config key, a flag or a command, and the rest."""
+    found = _FOR_USERS.search(line)
+    ends = [end.start() for end in re.finditer(r"[.:] ", line[: found.start() if found else 0])]
+    if not ends:
+        return line, ""
+    return f"{line[: ends[-1]]}.", capitalised(line[ends[-1] + 2 :])
 
 
 def _statements(named_rows: list[tuple[str, Row]]) -> list[Statement]:
@@ -83,7 +105,7 @@ def _of_size(study: Study) -> Answer | None:
         [(f"{other} {each.point.name}".strip(), each.answer) for each in sized_points(study, other)]
     )
     statements += _of_n_star(study, "find-nstar") if "nstar" in study.results else []
-    opening = [*sized_opening(points), *_cut(len(points))]
+    opening = [*sized_opening(study, points), *_cut(len(points))]
     return Answer(opening, sized_tiles(study, points), statements=statements)
 
 
@@ -95,10 +117,11 @@ def _of_search(study: Study) -> Answer | None:
         return None
     statements = _of_n_star(study)
     if len(answered) == 1:
-        return Answer(statements[0].lines[: 2 if study.varies else 1], statements=statements)
+        opening = statements[0].lines[: 2 if study.varies else 1]
+        return Answer([*opening, _N_STAR], statements=statements)
     opening = _range_of_n_star(answered, study.doubt_of_n_star)
     opening += [ON_AVERAGE] if study.varies else []
-    return Answer([*opening, *_cut(len(answered))], statements=statements)
+    return Answer([*opening, _N_STAR, *_cut(len(answered))], statements=statements)
 
 
 def _cut(points: int) -> list[str]:
@@ -112,12 +135,12 @@ def _range_of_n_star(points: list[Point], doubt: str) -> list[str]:
     if not found:
         return [f"No N* was found for any of the {len(points):,} points. Each says why below."]
     (least, smallest), (most, largest) = found[0], found[-1]
-    lines = [f"N* is {with_interval(least)} taxis for {smallest}."]
+    lines = [f"N* is {with_interval(least)} taxis ({smallest})."]
     if len(found) > 1:
         ends = (with_interval(e) if e.value else f"({with_interval(e)})" for e in (least, most))
         lines = [
             "N* goes from {} to {} taxis, with {}.".format(*ends, doubt),
-            f"It is least for {smallest}, and greatest for {largest}.",
+            f'It is least for "{smallest}", and greatest for "{largest}".',
         ]
     if missing := len(points) - len(found):
         lines.append(f"No N* was found for {missing:,} of the {len(points):,} points.")

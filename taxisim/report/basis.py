@@ -65,6 +65,8 @@ def _demand(study: Study, facts: Facts) -> str:
     if len(days := facts.get("days", ())) > 1:
         span, since = f"{len(days):,} days of {span} each", f", from {min(days)} to {max(days)}"
     said += f", over {span}{since}."
+    if (lead_in := facts.get("lead_in")) and "days" not in facts:
+        said += f" Those of the first {duration(lead_in)} are served, but not counted."
     if reasons := [f"{n:,} {REASONS.get(why, why)}" for why, n in dropped.items() if n]:
         said += f" Dropped: {', '.join(reasons)}."
     if study.setting("demand.rate"):

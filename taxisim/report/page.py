@@ -13,6 +13,7 @@ from taxisim.base.json_text import to_json
 from taxisim.config.yaml_text import yaml_document
 from taxisim.report.answer import answer_of
 from taxisim.report.basis import basis
+from taxisim.report.figures.alt_text import read_off
 from taxisim.report.figures.style import Picture, default_style, stack_panels
 from taxisim.report.files import figure_bytes, render_page, save_figure, write_file
 from taxisim.report.outline import Part, items_of, leading_figures, parts_of
@@ -32,6 +33,7 @@ class _Shown:
     name: str
     title: str
     caption: str
+    alt: str
     width: int
     is_wide: bool
     png: str
@@ -94,6 +96,7 @@ def _section(study: Study, part: Part, folder: Path) -> _Section:
 
 def _save(picture: Picture, folder: Path) -> _Shown:
     figure, inches = picture.figure, picture.figure.get_figwidth()
+    alt = f"{picture.alt} {read_off(figure)}".strip()
     png, _ = (save_figure(figure, folder / f"{picture.name}.{kind}") for kind in _FORMATS)
     is_wide = inches > _WIDE_INCHES
     narrow = figure_bytes(figure, "png") if is_wide and stack_panels(figure) else b""
@@ -101,6 +104,7 @@ def _save(picture: Picture, folder: Path) -> _Shown:
         picture.name,
         picture.title,
         picture.caption,
+        alt,
         round(inches * _PIXELS_AN_INCH),
         is_wide,
         base64.b64encode(png).decode(),

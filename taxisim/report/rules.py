@@ -74,11 +74,18 @@ def beyond_real_life(scenario: AgentsScenario, span: str) -> list[str]:
 
 
 def meaning(study: Study, point: Point, row: Row, rows: list[Row]) -> str:
-    """What a row of `compare` adds to the row that it builds on, which is among `rows`."""
-    before = next((each for each in rows if each["policy_name"] == row["builds_on"]), None)
+    """The name of a row of `compare`, with what it adds to the row that it builds on."""
+    name = row["policy_name"].removeprefix(f"{row['builds_on']} + ")
+    return f'"{capitalised(name)}": {added_by(study, point, row, rows)}'
+
+
+def added_by(study: Study, point: Point, row: Row, rows: list[Row]) -> str:
+    before = next((each for each in rows if each["policy_name"] == row.get("builds_on")), None)
     scenario, earlier = scenario_at(study, point, row), before and scenario_at(study, point, before)
     if scenario is None:
         return str(row.get("description") or "")
+    if earlier and earlier.model_dump(warnings=False) == scenario.model_dump(warnings=False):
+        return f'Nothing: it is the same as "{row["builds_on"]}".'
     known = rules_of(earlier) if earlier else []
     added = " ".join(rule for rule in rules_of(scenario) if rule not in known)
     return added or f'As "{row["builds_on"]}", with other settings.'

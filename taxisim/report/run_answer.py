@@ -25,6 +25,8 @@ _MOST_LISTED, _MOST_TILES = 6, 4
 CAVEATS = {
     OVERSATURATED: "the backlog runs away, so the mean wait grows with the length of the run",
     METASTABLE: "the fleet is too small in the long run, though most runs have not tipped over",
+    "critical": "the fleet is at about N*, where the mean wait grows slowly without end",
+    "settling": "the fleet is above N*, but the mean wait had not settled by the end of these runs",
     GROWING: "the mean wait had not settled by the end of these runs",
     LONG_QUEUE: "the runs end with a long queue, whose waits count only up to the end of the run",
 }

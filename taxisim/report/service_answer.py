@@ -7,18 +7,33 @@ from taxisim.base.wording import clock, counted, duration, percent
 from taxisim.config.service import Service
 from taxisim.model.service import HOUR
 from taxisim.report.columns import fleet_cell
-from taxisim.report.sized import Sized
+from taxisim.report.rules import meaning
+from taxisim.report.sized import Sized, parts_of_best
 from taxisim.report.study import Study
 from taxisim.report.timeline import timeline_of
 from taxisim.report.words import Row, Tile
 
 
-def sized_opening(points: list[Sized]) -> list[str]:
-    first = [ONE_DAY] if any(ONE_DAY in sized.answer["message"] for sized in points) else []
+def sized_opening(study: Study, points: list[Sized]) -> list[str]:
+    one_day = [ONE_DAY] if any(ONE_DAY in sized.answer["message"] for sized in points) else []
     if len(points) > 1:
-        return [*first, *_range_of_fleets(points)]
+        return [*_range_of_fleets(points), *one_day]
     lines = [line for line in points[0].answer["message"].splitlines() if line != ONE_DAY]
-    return [*first, *lines[: 1 if points[0].answer["n_service"] else 2]]
+    return [
+        *lines[: 1 if points[0].answer["n_service"] else 2],
+        *_terms(study, points[0]),
+        *one_day,
+    ]
+
+
+def _terms(study: Study, sized: Sized) -> list[str]:
+    """What the names in `compare`'s headline mean: the best row's parts, and its yardstick."""
+    if not sized.policies or not sized.answer["n_service"]:
+        return []
+    said = [meaning(study, sized.point, r, sized.policies) for r in parts_of_best(sized.policies)]
+    return [
+        " ".join([*said, 'The "config" is the service as it was described, before any change.'])
+    ]
 
 
 def _range_of_fleets(points: list[Sized]) -> list[str]:
@@ -29,11 +44,11 @@ def _range_of_fleets(points: list[Sized]) -> list[str]:
     promises = {promise_text(_promise(sized.answer)) for sized in points}
     goal = f"pick up {min(promises)}" if len(promises) == 1 else "keep the promise"
     least, most = (fleet_cell(found[end].answer) for end in (0, -1))
-    lines = [f"It takes {least} taxis to {goal} for {found[0].point.name}."]
+    lines = [f"It takes {least} taxis to {goal} ({found[0].point.name})."]
     if len(found) > 1:
         lines = [
             f"It takes from {least} to {most} taxis to {goal}.",
-            f"It takes fewest for {found[0].point.name}, and most for {found[-1].point.name}. "
+            f'It takes fewest for "{found[0].point.name}", and most for "{found[-1].point.name}". '
             "The brackets are 95% intervals.",
         ]
     if missing := len(points) - len(found):
@@ -55,7 +70,7 @@ def sized_tiles(study: Study, points: list[Sized]) -> list[Tile]:
         f"95% interval {low:,} to {high:,}" if low and high else "",
     )
     if row.get("day_count") == 1:
-        taxis, doubt = about(fleet), "for one day only"
+        taxis, doubt = about(fleet), f"for one day only, which needs {fleet:,}"
     promise, *terms = promise_text(_promise(row)).replace(" of riders", "").split(", ")
     tiles = [
         Tile("Best fleet" if points[0].policies else "Fleet", taxis, doubt),

@@ -16,11 +16,12 @@ from taxisim.report.columns import (
     while_open,
 )
 from taxisim.report.comparison import Layout, layouts
+from taxisim.report.rules import added_by
 from taxisim.report.sized import Sized, leading_points, sized_points
-from taxisim.report.study import Study
+from taxisim.report.study import Study, grouped
 from taxisim.report.tables import Table, key_columns, table_of
 from taxisim.report.timeline import timeline_of
-from taxisim.report.words import ABSENT, Row
+from taxisim.report.words import ABSENT, Row, policy_name
 
 _WORST_AREAS = 10
 _NODE = formatted("node", str)
@@ -35,12 +36,29 @@ def fleets(study: Study) -> Iterator[Table]:
 
 
 def policies(study: Study) -> Iterator[Table]:
-    rows = [row for sized in sized_points(study, "compare") for row in sized.policies]
-    *others, (title, columns, note) = layouts(rows)
-    changes = {"changes to the config": formatted("settings", _changes)}
-    for layout in [*others, Layout(title, {**columns, **changes}, note)]:
-        shown = {**key_columns(study), **layout.columns}
-        yield from table_of(layout.title, layout.note, shown, rows, _all_in("compare"))
+    """What each policy is comes first, in words. The config's keys come last."""
+    points = sized_points(study, "compare")
+    rows = [
+        row | {"added": added_by(study, sized.point, row, sized.policies)}
+        for sized in points
+        for row in sized.policies
+    ]
+    *figures, (title, _, note) = layouts(rows)
+    name: Columns = {"policy": policy_name}
+    words = {**name, "builds on": formatted("builds_on"), "what it adds": formatted("added")}
+    keys = {**name, "config": formatted("config"), "changes": formatted("settings", _changes)}
+    in_steps = [
+        row
+        for point in grouped(rows, study.axes).values()
+        for row in sorted(point, key=lambda row: row["step"])
+    ]
+    for layout, shown in [
+        (Layout(title, words, "Each keeps the rest of the policy that it builds on."), in_steps),
+        *((layout, rows) for layout in figures),
+        (Layout("To repeat a policy's runs", keys, note), in_steps),
+    ]:
+        columns = {**key_columns(study), **layout.columns}
+        yield from table_of(layout.title, layout.note, columns, shown, _all_in("compare"))
 
 
 def _changes(settings: str) -> str:
@@ -73,6 +91,10 @@ def shifts(study: Study) -> Iterator[Table]:
 def _by_hour(study: Study, sized: Sized, rows: list[Row], title: str) -> Iterator[Table]:
     timeline = timeline_of(study, sized.point, rows[-1]["time"] if rows else 0)
     columns: Columns = {"from": formatted("time", timeline.text), **HOURS}
+    columns = {
+        **columns,
+        "note": lambda row: "too few requests to judge" if sized.is_thin(row) else ABSENT,
+    }
     shown = while_open(rows)
     note = "Means over the runs." + " Closed hours are left out." * (len(shown) < len(rows))
     yield from table_of(title, note, columns, shown, "")

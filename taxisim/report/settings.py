@@ -106,7 +106,7 @@ def setting_value(key: str, value: Any) -> str:
 
 
 def _amount(key: str, value: float) -> str:
-    if is_share(key):
+    if is_share(key) or key == "fleet.schedule":
         return f"{100 * value:.6g}%"
     if unit_of_key(key) == "kWh/km":
         return f"{100 * value:.4g} kWh per 100 km"

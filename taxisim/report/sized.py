@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from taxisim.analysis.service.promise import fewest_requests
 from taxisim.base.wording import counted
 from taxisim.config.service import Service
 from taxisim.model.service import fewest_in_an_area
@@ -33,6 +34,14 @@ class Sized:
         states = ("on_duty", "off_duty")
         by_hour = round(sum(self.hours[0][state] or 0 for state in states)) if self.hours else 0
         return self.answer["n_service"] or by_hour
+
+    @property
+    def fewest_requests(self) -> int:
+        """That an hour needs for its share in time to be judged."""
+        return fewest_requests(Service(share=self.answer["promised_share"]))
+
+    def is_thin(self, hour: Row) -> bool:
+        return bool(0 < (hour["requests"] or 0) < self.fewest_requests)
 
     @property
     def name(self) -> str:
@@ -71,6 +80,26 @@ def sized_points(study: Study, command: str) -> list[Sized]:
         point, areas = study.point_of(answer), [_named(n, row) for n, row in enumerate(areas, 1)]
         found.append(Sized(point, answer, policies, constant, shifts, areas, tried, days, *others))
     return found
+
+
+def steps_to_best(rows: list[Row]) -> list[Row]:
+    """From the config's own policy, through those that the best one builds on."""
+    by_name, chain = {row["policy_name"]: row for row in rows}, [rows[0]]
+    while (before := by_name.get(chain[0]["builds_on"])) and before not in chain:
+        chain.insert(0, before)
+    chain = [row for row in chain if row is rows[0] or not _repeats(row, by_name)]
+    return [row for row in rows if row["step"] == 0 and row not in chain] + chain
+
+
+def parts_of_best(rows: list[Row]) -> list[Row]:
+    """The steps that the best row's name is made of, as in "pooling 100% + reassignment"."""
+    best = rows[0]["policy_name"]
+    return [row for row in steps_to_best(rows) if row["step"] and row["policy_name"] in best]
+
+
+def _repeats(row: Row, by_name: dict[str, Row]) -> bool:
+    before = by_name.get(row["builds_on"])
+    return before is not None and before["settings"] == row["settings"] and not row["saved_by_step"]
 
 
 def _named(number: int, area: Row) -> Row:

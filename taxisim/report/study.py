@@ -18,10 +18,8 @@ from taxisim.store.results import Results, setting_of, varies
 
 Key = tuple[str | None, ...]
 
-OVERSATURATED, METASTABLE, GROWING = "oversaturated", "below N*", "still growing"
-LONG_QUEUE = "long queue at the end"
-_GROWING_EXPONENT, _LINEAR_EXPONENT = 0.25, 0.75
-"""These part the 0 of a settled fleet, the 1/2 of a critical one and the 1 of a saturated one."""
+OVERSATURATED, METASTABLE, UNDERSATURATED = "oversaturated", "metastable", "undersaturated"
+GROWING, LONG_QUEUE = "still growing", "long queue at the end"
 
 
 @dataclass
@@ -153,22 +151,21 @@ class Study:
         for labels, ensembles in points_of(self.results):
             point = self.point_of(labels)
             for runs in ensembles:
-                caveat = _caveat(runs, point.n_star, has_queue)
+                caveat = _caveat(runs, point, has_queue)
                 point.fleets.append(Fleet(runs, by_scenario[key_of(runs.rows[0], keys)], caveat))
 
 
-def _caveat(runs: Ensemble, n_star: float | None, has_queue: bool) -> str | None:
+def _caveat(runs: Ensemble, point: Point, has_queue: bool) -> str | None:
+    """The fleet's phase, if N*'s tables give it one. Without N*, its runs have to tell."""
+    rows = [row for row in point.tried if (row["fleet_size"], row["start"]) == (runs.size, "empty")]
+    if rows and (phase := rows[0]["phase"]):
+        return None if phase == UNDERSATURATED else str(phase)
     ran_away = runs.ran_away.mean() if has_queue and runs.can_tell else 0.0
-    if not runs.shows_trend:
-        if ran_away > 0.5:
-            return OVERSATURATED
-        return LONG_QUEUE if has_queue and (ran_away or runs.ends_in_doubt.any()) else None
-    exponent = 0.0 if runs.share_abandoned.value else runs.exponent or 0.0
-    if n_star is not None and runs.size < n_star:
-        return OVERSATURATED if ran_away > 0.5 or exponent > _LINEAR_EXPONENT else METASTABLE
-    if n_star is None and ran_away > 0.5:
+    if ran_away > 0.5:
         return OVERSATURATED
-    return GROWING if ran_away > 0 or exponent > _GROWING_EXPONENT else None
+    if not runs.shows_trend:
+        return LONG_QUEUE if has_queue and (ran_away or runs.ends_in_doubt.any()) else None
+    return GROWING if ran_away or (runs.is_growing and not runs.share_abandoned.value) else None
 
 
 def key_of(row: Row, keys: Sequence[str]) -> Key:

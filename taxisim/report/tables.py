@@ -9,9 +9,10 @@ from taxisim.report.means import KeyFigure, joined, key_figures, means_note, pro
 from taxisim.report.run_answer import CAVEATS
 from taxisim.report.settings import key_name, setting_value
 from taxisim.report.study import Study
-from taxisim.report.words import BOUNDS, Row, left_out
+from taxisim.report.words import BOUNDS, OMEGA0, Row, left_out
 
 _MOST_ROWS, _LETTERS_IN_HALF_A_PAGE = 500, 72
+_MOST_NAMES = 4
 _ALL_ANSWERS = "`taxisim find-nstar RESULTS --json` prints all."
 _LEFT_OUT_OF_SWEEPS = ("requests", "wait_p95", "waiting", "share_empty")
 
@@ -22,6 +23,14 @@ class Table:
     note: str
     header: list[str]
     rows: list[list[str]]
+
+    @property
+    def names(self) -> int:
+        """How many of the first columns it takes to tell the rows apart."""
+        counts = range(1, min(len(self.header), _MOST_NAMES + 1))
+        return next(
+            (n for n in counts if len({tuple(r[:n]) for r in self.rows}) == len(self.rows)), 1
+        )
 
     @property
     def is_wide(self) -> bool:
@@ -50,7 +59,8 @@ def fleet_sizes(study: Study) -> Iterator[Table]:
         "The mean wait grows like the length of the run to the power of the exponent: 0 for a "
         "fleet that keeps up, and 1 for an oversaturated one. A metastable fleet is below N*, but "
         "most of its runs have not tipped over. A settling one is above N*, with waits that still "
-        "grow."
+        "grow. A run that starts with a backlog shows whether the fleet clears it, so below N* it "
+        f"is always oversaturated. {OMEGA0}"
     )
     rows = [row for point in study.points for row in point.tried]
     if any(row["phase"] for row in rows):

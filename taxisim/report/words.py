@@ -11,6 +11,10 @@ Row = dict[str, Any]
 ABSENT = "-"
 EXPONENTS = {None: ABSENT, 0: "0", 0.5: "1/2", 1: "1"}
 FORESIGHT = "* knows the whole demand in advance, which no operator does."
+OMEGA0 = (
+    "ω₀ (omega0) is half the share of requests that pile up in the queue, over the second half of "
+    "a run. If the queue grew like that throughout, ω₀ would be mean wait ÷ length of run."
+)
 FLEET_TITLE = "Fleet size (taxis)"
 BOUNDS = {
     "bound_busy": "busy with riders",

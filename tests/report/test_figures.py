@@ -1,9 +1,11 @@
 """What is drawn is what the tables hold."""
 
 import math
+import re
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 from scipy import stats
 
 import taxisim
@@ -50,6 +52,27 @@ def test_a_search_has_its_boundary_bounds_and_probes(search):
         assert line(axes, "N*").get_xdata()[0] == n_star.as_py()
         assert line(axes, "probes that start with a backlog").get_ydata().min() < 0
     assert {"map-1", "map-2", "wait-and-trip-1"} <= made.keys()
+
+
+def test_a_fleet_has_one_phase_in_all_tables_and_figures(search):
+    study, (made, _) = Study(search), pictures(search)
+    for point, axes in zip(study.points, made["wait-vs-fleet"].figure.axes, strict=True):
+        phases = {r["fleet_size"]: r["phase"] for r in point.tried if r["start"] == "empty"}
+        assert {"oversaturated", "undersaturated"} <= set(phases.values())
+        for fleet in (fleet for fleet in point.fleets if phases[fleet.runs.size]):
+            assert (fleet.caveat or "undersaturated") == phases[fleet.runs.size]
+        shades = {str(patch.get_label()).split(":")[0]: patch for patch in axes.patches}
+        corner = axes.transData.inverted().transform(shades["undersaturated"].get_verts()[0])
+        assert corner[0] == pytest.approx(point.n_star)
+
+
+def test_no_title_axis_or_legend_has_a_key_or_json():
+    axes = {"network.time_factors": [1.2, {"00:00": 1, "08:00": 2}], "sharing.p_s": [0, 0.5]}
+    made, _ = pictures(taxisim.sweep(LATTICE | {"sweep": axes, "horizon": 200, "replicates": 1}))
+    texts = {text.get_text() for p in made.values() for text in p.figure.findobj(Text)}
+    texts = {" ".join(text.split()) for text in texts} | {p.title for p in made.values()}
+    assert {"1.2 all day", "1 from 00:00, 2 from 08:00", "Riders willing to share"} <= texts
+    assert [text for text in texts if re.search(r"[{_]|[a-z]\.[a-z]", text)] == []
 
 
 def test_text_and_infinite_values_stand_at_even_steps():

@@ -1,6 +1,7 @@
 """The command, its files and its page."""
 
 import json
+import re
 
 import matplotlib
 import pytest
@@ -29,6 +30,7 @@ def test_the_command_writes_an_offline_page_with_the_answer_first(tmp_path, caps
     links = [tag[key] for _, tag in page.tags for key in ("src", "href") if key in tag]
     assert all(link.startswith(("data:", "#")) for link in links)
     assert sum(name == "img" for name, _ in page.tags) == len(files) / 2
+    assert all(re.search(r"\d", tag["alt"]) for name, tag in page.tags if name == "img")
 
 
 @pytest.mark.posix

@@ -1,11 +1,13 @@
 """After `size` and `compare`, the page leads with the fleet and the day."""
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 import taxisim
 from taxisim.report.study import Study
 from taxisim.report.timeline import timeline_of
+from taxisim.store.results import with_tables
 from tests.days.conftest import write_trips
 from tests.report.cities import RUSH_HOUR, pictures
 
@@ -26,6 +28,24 @@ def test_the_figures_show_the_tables(sized):
     centres = made["areas-1"].figure.axes[0].collections[-1].get_offsets()
     assert np.array_equal(centres.T, [sized["size_areas"][axis].to_pylist() for axis in "xy"])
     assert timeline_of(Study(sized)).text(2 * 3600) == "09:00"
+
+
+def test_the_map_marks_the_areas_that_the_answer_names(sized):
+    figure = pictures(sized)[0]["areas-1"].figure
+    first = " ".join(figure.texts[0].get_text().split("\nB: ")[0].split("A: ")[1].split())
+    assert f"the share in time is {first}" in sized["size"]["message"][0].as_py()
+    marked = {tuple(text.xy) for text in figure.axes[0].texts if text.get_text() == "A"}
+    worst = [r for r in sized["size_areas"].to_pylist() if first.endswith(r["judged_as"] or "?")]
+    assert marked == {(row["x"], row["y"]) for row in worst}
+
+
+def test_an_hour_with_few_requests_is_set_apart_and_explained(sized):
+    first, *others = sized["size_hours"].to_pylist()
+    rows = [first | {"requests": 3, "share_in_time": 0.38}, *others]
+    day = pictures(with_tables(sized, {"size_hours": pa.Table.from_pylist(rows)}))[0]["day"]
+    assert day.figure.axes[0].get_ylim()[0] > 0.6
+    assert "from 07:00, has 38.0% of about 3 requests" in day.caption
+    assert "38" not in day.alt
 
 
 @pytest.mark.parametrize(

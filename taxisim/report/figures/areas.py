@@ -8,21 +8,24 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from scipy.spatial import KDTree
 
 from taxisim.base.arrays import Floats, spread
 from taxisim.base.wording import duration, percent
 from taxisim.report.figures.places import NO_COORDINATES, NO_VALUE, Places, places_of
-from taxisim.report.figures.style import Picture
+from taxisim.report.figures.style import Picture, literal
 from taxisim.report.sized import Sized, leading_points
 from taxisim.report.study import Study
-from taxisim.report.words import left_out
+from taxisim.report.words import Row, left_out
 
 _MOST_MAPS = 3
 _FAR_BELOW = 0.2
 """The darkest red is at least this far below the promise."""
 _LABEL_INCHES = (0.42, 0.2)
+_WORST = "ABC"
+_LETTERS_AN_INCH, _LINE_INCHES = 14, 0.17
 
 
 def share_by_area(study: Study) -> Iterator[Picture | str]:
@@ -34,6 +37,7 @@ def share_by_area(study: Study) -> Iterator[Picture | str]:
             return
         figure, (axes,) = places.figure(1)
         _draw(axes, places, sized)
+        worst = _name_the_worst(figure, axes, sized)
         has_pools = any(area.get("judged_as") not in (None, area["area"]) for area in sized.areas)
         line = "the floor for areas" if sized.answer.get("promised_areas") else "the promise"
         caption = (
@@ -45,7 +49,7 @@ def share_by_area(study: Study) -> Iterator[Picture | str]:
             + left_out(_MOST_MAPS, len(points), "swept points")
         )
         title = f"Picked up within {duration(sized.answer['promised_wait'])}, by area"
-        yield Picture(f"areas-{number}", title, caption, figure)
+        yield Picture(f"areas-{number}", title, caption, figure, worst)
 
 
 def _draw(axes: Axes, places: Places, sized: Sized) -> None:
@@ -67,6 +71,38 @@ def _draw(axes: Axes, places: Places, sized: Sized) -> None:
     _label(axes, places, shares)
     bar = places.colour_bar(axes, scale, "", format=PercentFormatter(1))
     bar.ax.axhline(promise, color="black", lw=1.5)
+
+
+def _name_the_worst(figure: Figure, axes: Axes, sized: Sized) -> str:
+    """Letters on the map, and under it the names that the answer uses. Returns those lines."""
+    judged = [area for area in sized.areas if area["judged"] and area["judged_share"] < 1]
+    pools: dict[str, list[Row]] = {}
+    for area in sorted(judged, key=lambda area: area["judged_share"]):
+        pools.setdefault(area.get("judged_as") or area["area"], []).append(area)
+    lines = []
+    for letter, (name, areas) in zip(_WORST, pools.items(), strict=False):
+        lines.append(f"{letter}: {percent(areas[0]['judged_share'])} in {name}")
+        for area in (area for area in areas if area["x"] is not None):
+            badge = axes.annotate(
+                letter, (area["x"], area["y"]), (0, -6), textcoords="offset points"
+            )
+            badge.set(color="white", fontsize=8, weight="bold", ha="center", va="top", zorder=5)
+            badge.set(bbox={"boxstyle": "square,pad=0.2", "fc": "black", "lw": 0})
+    if lines:
+        width = int(_LETTERS_AN_INCH * figure.get_figwidth())
+        text = "\n".join(["The worst served:", *(literal(line, width, 2) for line in lines)])
+        _write_below(figure, axes, text)
+    return "".join(f"{line}. " for line in lines).strip()
+
+
+def _write_below(figure: Figure, axes: Axes, text: str) -> None:
+    """The figure grows by the text, and the map keeps its size."""
+    height, more = figure.get_figheight(), _LINE_INCHES * (text.count("\n") + 1.5)
+    left, bottom, across, up = axes.get_position(original=True).bounds
+    figure.set_figheight(height + more)
+    shrink = height / (height + more)
+    axes.set_position((left, 1 - (1 - bottom) * shrink, across, up * shrink))
+    figure.text(0.03, 1 - shrink, text, fontsize=9, va="top", linespacing=1.3)
 
 
 def _scale(shares: Floats, promise: float) -> ScalarMappable:

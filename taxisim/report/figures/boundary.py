@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 
 from taxisim.analysis.ensemble import Estimate
 from taxisim.base.arrays import spread
-from taxisim.report.figures.marks import KeyScale, curve, scale_x, scale_y, set_title
+from taxisim.report.figures.alt_text import extremes
+from taxisim.report.figures.marks import PHASE_SHADES, KeyScale, curve, scale_x, scale_y, set_title
 from taxisim.report.figures.style import (
     BLACK,
     BLUE,
@@ -25,7 +26,7 @@ from taxisim.report.figures.style import (
     shared_legend,
 )
 from taxisim.report.settings import key_name, settings_text
-from taxisim.report.study import Study, grouped
+from taxisim.report.study import METASTABLE, OVERSATURATED, UNDERSATURATED, Study, grouped
 from taxisim.report.words import BOUNDS, FLEET_TITLE, Row, estimate, left_out, with_interval
 
 _THIN = {"linestyle": ":", "linewidth": 1.2, "markersize": 6, "zorder": 1.9}
@@ -65,9 +66,9 @@ def _phase_diagram(study: Study, name: str, axis: str, slices: list[list[Row]]) 
     scale = KeyScale(axis, (row[axis] for row in every_row))
     figure, panels = new_figure(len(shown))
     sizes = [estimate(row, column) for row in every_row for column in _LINES]
-    least = min(size for found in sizes for size in found if size is not None)
+    least, *_, most = sorted(2 * [size for found in sizes for size in found if size is not None])
     for rows, axes in zip(shown, panels, strict=True):
-        _draw_boundary(axes, scale, sorted(rows, key=scale.place))
+        _draw_boundary(axes, scale, sorted(rows, key=scale.place), 2 * most)
         set_title(axes, settings_text(rows[0], others))
         scale.label(axes)
         scale_y(axes, FLEET_TITLE, sizes, may_be_log=False)
@@ -75,14 +76,19 @@ def _phase_diagram(study: Study, name: str, axis: str, slices: list[list[Row]]) 
     shared_legend(figure)
     caption = f"Fleets below N* cannot clear a backlog. Bars are {study.doubt_of_n_star}."
     if any(row["n_onset"] is not None for row in every_row):
-        caption += " Between the onset and N*, a run of this horizon misleads about its fleet."
+        caption += (
+            " Below the onset, most runs that start empty end with a runaway queue. From there to "
+            "N* they mostly last, so that the fleet looks large enough."
+        )
     if missing := sum(not (row["n_star"] or row["n_star_high"]) for row in every_row):
         caption += f" No N* was found for {missing:,} of these points: the answer says why."
     caption += left_out(len(shown), len(slices), "combinations of the other swept keys")
-    return Picture(name, f"Phase diagram: {key_name(axis)}", caption, figure)
+    found = [(row["n_star"], f"({settings_text(row, study.axes)})") for row in every_row]
+    alt = extremes("N*", found, "{:,.0f} taxis".format)
+    return Picture(name, f"Phase diagram: {key_name(axis)}", caption, figure, alt)
 
 
-def _draw_boundary(axes: Axes, scale: KeyScale, rows: list[Row]) -> None:
+def _draw_boundary(axes: Axes, scale: KeyScale, rows: list[Row], top: float) -> None:
     x = [scale.place(row) for row in rows]
     for column, style in _LINES.items():
         found = [estimate(row, column) for row in rows]
@@ -90,12 +96,14 @@ def _draw_boundary(axes: Axes, scale: KeyScale, rows: list[Row]) -> None:
             curve(axes, x, found, joined=scale.is_ordered, bars=True, **style)
     n_star, onset = (np.array([row[k] for row in rows], float) for k in ("n_star", "n_onset"))
     lower = np.where(onset < n_star, onset, n_star)
+    ceiling = np.array([row.get("n_jam") or top for row in rows], float)
     regions = [
-        (np.zeros(len(x)), lower, RED, 0.08, "oversaturated"),
-        (onset, n_star, ORANGE, 0.35, "between the onset and N*"),
+        (np.zeros(len(x)), lower, OVERSATURATED if np.isfinite(onset).any() else "below N*"),
+        (lower, np.where(np.isfinite(onset), n_star, np.nan), METASTABLE),
+        (n_star, ceiling, UNDERSATURATED),
     ]
-    for low, high, colour, alpha, label in regions:
-        style = {"color": colour, "alpha": alpha, "linewidth": 0, "label": label, "zorder": 1}
+    for low, high, phase in regions:
+        style = PHASE_SHADES[phase]
         known = np.isfinite(high - low)
         if scale.is_ordered and known.sum() > 1:
             axes.fill_between(x, low, high, **style)
@@ -131,4 +139,5 @@ def beside_bounds(study: Study) -> Iterator[Picture]:
     caption = f"The fleet sizes found, with {study.doubt_of_n_star}, and any closed forms."
     if {"n_star", "bound_floor"} <= found.keys():
         caption += " The gap from the floor to N* is the most that a better policy could save."
-    yield Picture("bounds", "N* beside its bounds", caption, figure)
+    alt = "; ".join(f"{_LINES[c]['label']}: {with_interval(found[c])}" for c in columns)
+    yield Picture("bounds", "N* beside its bounds", caption, figure, f"{alt}.")

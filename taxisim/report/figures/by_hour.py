@@ -1,6 +1,6 @@
 """The day by hour of the fleet that keeps the promise, and its plan of shifts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,11 @@ from matplotlib.axes import Axes
 
 from taxisim.analysis.ensemble import Estimate
 from taxisim.base.arrays import Floats, spread
-from taxisim.base.wording import duration, percent
+from taxisim.base.wording import counted, duration, percent
 from taxisim.model.activities import ON_DUTY
 from taxisim.report.activities import LOOKS
+from taxisim.report.columns import COUNT
+from taxisim.report.figures.alt_text import extremes
 from taxisim.report.figures.marks import scale_share, scale_y
 from taxisim.report.figures.style import (
     BLACK,
@@ -41,16 +43,18 @@ def day(study: Study) -> Iterator[Picture]:
         grid.set_height_ratios([5, 3])
     for sized, colour in zip(points, COLOURS, strict=False):
         label = literal(sized.name, 60, 2) if len(points) > 1 else None
-        _steps(shares, sized.hours, "share_in_time", color=colour, lw=2, label=label)
+        _steps(shares, _judged(sized), "share_in_time", color=colour, lw=2, label=label)
     first, promised = points[0], {sized.answer["promised_share"] for sized in points}
     if len(promised) == 1:
         shares.axhline(min(promised), color=BLACK, ls="--", lw=1, label="the promise")
     if len(points) == 1:
         _shade_hardest(shares, first)
-    known = [row["share_in_time"] for sized in points for row in sized.hours]
+    known = [row["share_in_time"] for sized in points for row in _judged(sized)]
     waits = {sized.answer["promised_wait"] for sized in points}
     title = f"Picked up\nwithin {duration(min(waits))}" if len(waits) == 1 else "Picked up\nin time"
     scale_share(shares, title, [*known, *promised])
+    for sized, colour in zip(points, COLOURS, strict=False):
+        _mark_thin(shares, sized, colour)
     hourly = _column(first.hours, "requests") * HOUR / _column(first.hours, "duration")
     requests.stairs(hourly, _edges(first.hours), fill=True, color=_PALE)
     scale_y(requests, "Requests\nan hour", _amounts(hourly), may_be_log=False)
@@ -61,9 +65,52 @@ def day(study: Study) -> Iterator[Picture]:
     figure.align_ylabels()
     shared_legend(figure)
     caption = f"{first.name}." if len(points) == 1 else "The requests are those of the first point."
-    caption += " A rider who gives up or is refused counts as late."
+    caption += " A rider who gives up or is refused counts as late." + _of_thin_hours(study, points)
+    alt = _by_hour("The share in time", study, first, _judged(first), "share_in_time", percent)
     has_clock = timeline_of(study, first.point).start is not None
-    yield Picture("day", f"The {'day' if has_clock else 'run'} by hour", caption + cut, figure)
+    yield Picture("day", f"The {'day' if has_clock else 'run'} by hour", caption + cut, figure, alt)
+
+
+def _judged(sized: Sized) -> list[Row]:
+    """The hours, without the shares of those that have too few requests, unless all have."""
+    hours = [row | {"share_in_time": None} if sized.is_thin(row) else row for row in sized.hours]
+    return hours if any(row["share_in_time"] is not None for row in hours) else sized.hours
+
+
+def _mark_thin(axes: Axes, sized: Sized, colour: str) -> None:
+    """They do not set the scale. One that lies below it stands at its edge, and points down."""
+    edge = axes.get_ylim()[0]
+    for row in filter(sized.is_thin, sized.hours):
+        at, share = row["time"] + row["duration"] / 2, row["share_in_time"]
+        style: dict[str, Any] = {"color": colour, "mfc": "white", "ms": 4, "clip_on": False}
+        label = "too few requests to judge" if share >= edge else "the same, below the scale"
+        axes.plot(at, max(share, edge), "o" if share >= edge else "v", label=label, **style)
+
+
+def _of_thin_hours(study: Study, points: list[Sized]) -> str:
+    thin = [(row, sized) for sized in points for row in sized.hours if sized.is_thin(row)]
+    if not thin:
+        return ""
+    row, sized = min(thin, key=lambda pair: pair[0]["share_in_time"])
+    said = (
+        f" Hollow markers are hours with under {sized.fewest_requests} requests, where one late "
+        "rider would break the promise. None of them counts as the hardest hour."
+    )
+    if row["share_in_time"] < sized.answer["promised_share"]:
+        time = timeline_of(study, sized.point).text(row["time"])
+        requests = counted(max(1, round(row["requests"])), "request")
+        said += (
+            f" The lowest, from {time}, has {percent(row['share_in_time'])} of about {requests}."
+        )
+    return said
+
+
+def _by_hour(
+    what: str, study: Study, sized: Sized, hours: list[Row], name: str, text: Callable[[Any], str]
+) -> str:
+    timeline = timeline_of(study, sized.point)
+    values = [(row.get(name), f"in the hour from {timeline.text(row['time'])}") for row in hours]
+    return extremes(what, values, text)
 
 
 def _shade_hardest(axes: Axes, sized: Sized) -> None:
@@ -87,12 +134,13 @@ def waits(study: Study) -> Iterator[Picture]:
     _scale_hours(axes, study, points[0])
     shared_legend(figure)
     caption = "By the hour of the request."
+    alt = _by_hour("The mean wait", study, points[0], points[0].hours, "mean_wait_served", duration)
     if any(sized.answer["n_service"] is None for sized in points):
         caption += " Waits count only up to the end of the run, so the last hours' look too short."
     if lost := max(sized.answer["share_abandoned"] or 0 for sized in points):
         most = f"{'up to ' if len(points) > 1 else ''}{percent(lost)}"
         caption += f" Riders who gave up or were refused ({most}) are left out."
-    yield Picture("waits-by-hour", "Waits by hour", caption + cut, figure)
+    yield Picture("waits-by-hour", "Waits by hour", caption + cut, figure, alt)
 
 
 def taxis(study: Study) -> Iterator[Picture]:
@@ -102,7 +150,8 @@ def taxis(study: Study) -> Iterator[Picture]:
         _draw_states(axes, study, sized, sized.hours)
         shared_legend(figure)
         caption = f"{sized.name}: the mean number of taxis in each state."
-        yield Picture("taxis-by-hour", "What the taxis do, by hour", caption, figure)
+        alt = _by_hour("The number with a rider", study, sized, sized.hours, "occupied", COUNT)
+        yield Picture("taxis-by-hour", "What the taxis do, by hour", caption, figure, alt)
 
 
 def shifts(study: Study) -> Iterator[Picture]:
@@ -121,7 +170,8 @@ def shifts(study: Study) -> Iterator[Picture]:
             f"finishes its rides after its shift ends. `{answer['shifts_config']}` is the plan as "
             "a config." + left_out(_MOST_PLANS, len(planned), "plans")
         )
-        yield Picture(f"shifts-{number}", "Taxis on duty, by hour", caption, figure)
+        alt = _by_hour("The number on duty", study, sized, sized.shifts, "scheduled", COUNT)
+        yield Picture(f"shifts-{number}", "Taxis on duty, by hour", caption, figure, alt)
 
 
 def _draw_states(axes: Axes, study: Study, sized: Sized, hours: list[Row]) -> None:

@@ -1,6 +1,7 @@
 """Recorded against simulated travel times, and the vehicles that were really at work."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def travel_times(study: Study) -> Iterator[Picture]:
     sizes = study.results["size"].to_pylist()[:1] if "size" in study.results else []
     fleet = sizes[0].get("n_service") if sizes else None
     for picture in [*time_pictures(facts), *_vehicles(facts, fleet)]:
-        yield Picture(picture.name, picture.title, picture.caption + first, picture.figure)
+        yield replace(picture, caption=picture.caption + first)
 
 
 def time_pictures(facts: Facts) -> Iterator[Picture]:

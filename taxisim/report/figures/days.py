@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 
 from taxisim.base.arrays import spread
+from taxisim.report.figures.alt_text import extremes
 from taxisim.report.figures.marks import curve
 from taxisim.report.figures.style import (
     BLACK,
@@ -48,4 +49,6 @@ def own_fleets(study: Study) -> Iterator[Picture]:
         caption = (
             f"{sized.name}. Each marker is the fleet that keeps the promise on that day alone."
         )
-        yield Picture(f"days-{number}", "What each day needs", caption, figure)
+        own = [(row["n_service"], f"on {row['day']}") for row in sized.days]
+        alt = extremes("A day's own fleet", own, "{:,} taxis".format)
+        yield Picture(f"days-{number}", "What each day needs", caption, figure, alt)

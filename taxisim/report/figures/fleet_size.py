@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from taxisim.analysis.ensemble import Estimate, amount_interval
 from taxisim.base.wording import duration, percent
+from taxisim.report.figures.alt_text import extremes
 from taxisim.report.figures.marks import (
     HOLLOW,
     curve,
@@ -19,7 +20,7 @@ from taxisim.report.figures.style import BLUE, GREEN, GREY, Picture, ordered_col
 from taxisim.report.figures.time_scales import scale_waits
 from taxisim.report.means import wait_ending, wait_title
 from taxisim.report.study import Fleet, Point, Study
-from taxisim.report.words import FLEET_TITLE, estimate, left_out
+from taxisim.report.words import FLEET_TITLE, OMEGA0, estimate, left_out
 
 _SHARES_OF_HORIZON = (0.1, 0.3, 1.0)
 _STARTS: dict[str, dict[str, Any]] = {
@@ -58,7 +59,10 @@ def wait_against_fleet(study: Study) -> Iterator[Picture]:
         + (f" {HOLLOW}." if any(f.caveat for point, _ in panels for f in point.fleets) else "")
         + left_out(len(panels), len(points), "swept points")
     )
-    yield Picture("wait-vs-fleet", "Mean wait against fleet size", caption, figure)
+    means = [fleet.means for point, _ in panels for fleet in point.fleets]
+    ends = [(row[f"mean_wait{ending}"], f"with {row['fleet_size']:,} taxis") for row in means]
+    alt = extremes(wait_title(ending), ends, duration)
+    yield Picture("wait-vs-fleet", "Mean wait against fleet size", caption, figure, alt)
 
 
 def _times(study: Study, point: Point) -> list[float]:
@@ -109,14 +113,15 @@ def order_parameter(study: Study) -> Iterator[Picture]:
                 curve(axes, sizes, found, **style)
         mark_boundary(axes, point.answer)
         scale_x(axes, FLEET_TITLE, whole=True)
-        axes.set_ylabel(r"$\omega_0$ = mean wait / T (s/s)")
+        axes.set_ylabel("Growth of the queue, ω₀")
     shared_legend(figure)
     has_probes = any(row["start"] == "backlog" for point, _ in panels for row in point.tried)
     caption = (
-        "ω₀ says how fast the queue grows: it is the mean wait over the length T of a long run. It "
-        "reaches 0 at N*. Runs that start empty can show 0 below N*, because they have not yet "
-        "tipped over. Bands are 95% intervals."
+        f"{OMEGA0} It reaches 0 at N*. Runs that start empty can show 0 below N*, because they "
+        "have not yet tipped over. Bands are 95% intervals."
         + (" A probe keeps its sign: below 0, the fleet clears a backlog." if has_probes else "")
         + left_out(len(panels), len(points), "swept points")
     )
-    yield Picture("omega0", "The order parameter", caption, figure)
+    tried = [(r["omega0"], f"with {r['fleet_size']:,} taxis") for p, _ in panels for r in p.tried]
+    alt = extremes("ω₀", tried, "{:.3f}".format)
+    yield Picture("omega0", "The order parameter", caption, figure, alt)

@@ -14,6 +14,7 @@ from taxisim.base.arrays import Floats, spread
 from taxisim.config.key_units import is_share
 from taxisim.report.figures.style import (
     BLACK,
+    GREEN,
     MOST_PANELS,
     PINK,
     RED,
@@ -22,7 +23,7 @@ from taxisim.report.figures.style import (
     plain_numbers,
 )
 from taxisim.report.settings import key_title, setting_value
-from taxisim.report.study import Point
+from taxisim.report.study import METASTABLE, OVERSATURATED, UNDERSATURATED, Point
 from taxisim.report.words import Row, estimate
 
 _LOG_FROM = 30
@@ -32,6 +33,21 @@ _BOUNDARIES = {
     "n_star": ("N*", RED, "-"),
     "n_onset": ("onset", BLACK, "--"),
     "n_jam": ("fleet that jams the roads", PINK, "-."),
+}
+PHASE_SHADES: dict[str, dict[str, Any]] = {
+    phase: {
+        "color": colour,
+        "alpha": alpha,
+        "linewidth": 0,
+        "zorder": 0.4,
+        "label": f"{phase}: {says}",
+    }
+    for phase, colour, alpha, says in [
+        (OVERSATURATED, RED, 0.16, "queues grow"),
+        ("below N*", RED, 0.16, "queues never clear"),
+        (METASTABLE, "#F0E442", 0.3, "a queue tips it"),
+        (UNDERSATURATED, GREEN, 0.1, "queues clear"),
+    ]
 }
 HOLLOW = "Hollow markers are waits that depend on the length of the run"
 
@@ -84,14 +100,37 @@ def curve(
 
 
 def mark_boundary(axes: Axes, answer: Row) -> None:
-    """Vertical lines at N* and at the onset, each over its interval."""
+    """The phases, and between them lines at the onset and at N*, with their intervals on top."""
     for name, (label, colour, dashes) in _BOUNDARIES.items():
         value, low, high = estimate(answer, name)
         if value is not None:
             axes.axvline(value, color=colour, linestyle=dashes, linewidth=1.1, label=label)
         if low is not None and high is not None:
             named = f"{label} lies here" if value is None else None
-            axes.axvspan(low, high, color=colour, alpha=0.12, linewidth=0, label=named)
+            axes.axvspan(
+                low,
+                high,
+                ymin=0.97 * (not named),
+                color=colour,
+                alpha=0.4,
+                linewidth=0,
+                label=named,
+            )
+    _shade_phases(axes, answer)
+
+
+def _shade_phases(axes: Axes, answer: Row) -> None:
+    """Over the fleet sizes that have been drawn so far."""
+    (first, last), (n_star, low, high) = axes.get_xlim(), estimate(answer, "n_star")
+    below, above = n_star or low, n_star or high
+    onset = answer.get("n_onset")
+    spans = [(first, below, "below N*")]
+    if onset is not None:
+        spans = [(first, min(onset, below or onset), OVERSATURATED), (onset, below, METASTABLE)]
+    for start, end, phase in [*spans, (above, answer.get("n_jam") or last, UNDERSATURATED)]:
+        if start is not None and end is not None and start < end:
+            axes.axvspan(start, end, **PHASE_SHADES[phase])
+    axes.set_xlim(first, last)
 
 
 def scale_y(axes: Axes, title: str, found: Iterable[Estimate], *, may_be_log: bool = True) -> None:

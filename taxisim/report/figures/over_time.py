@@ -9,6 +9,7 @@ from taxisim.analysis.n_star.growth import Ensemble
 from taxisim.base.arrays import spread
 from taxisim.base.wording import counted
 from taxisim.report.activities import LOOKS
+from taxisim.report.figures.alt_text import extremes
 from taxisim.report.figures.marks import curve, point_panels, scale_y
 from taxisim.report.figures.style import (
     Picture,
@@ -49,7 +50,13 @@ def backlog(study: Study) -> Iterator[Picture]:
     caption += left_out(
         sum(map(len, chosen)), sum(len(p.fleets) for p, _ in panels), "fleets there"
     )
-    yield Picture("backlog", "Riders waiting", caption, figure)
+    peaks = [
+        (fleet.runs.column("waiting").mean(axis=0).max(), f"with {fleet.runs.size:,} taxis")
+        for fleets in chosen
+        for fleet in fleets
+    ]
+    alt = extremes("The longest queue", peaks, "{:,.0f} riders".format)
+    yield Picture("backlog", "Riders waiting", caption, figure, alt)
 
 
 def _only_fleet(study: Study) -> Fleet | None:

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from taxisim.base.arrays import spread
+from taxisim.report.figures.alt_text import extremes
 from taxisim.report.figures.marks import scale_x
 from taxisim.report.figures.style import (
     BLACK,
@@ -18,7 +19,8 @@ from taxisim.report.figures.style import (
     shared_legend,
 )
 from taxisim.report.figures.time_scales import HOUR
-from taxisim.report.sized import Sized, sized_points
+from taxisim.report.rules import meaning
+from taxisim.report.sized import Sized, parts_of_best, sized_points, steps_to_best
 from taxisim.report.study import Study
 from taxisim.report.words import FLEET_TITLE, FORESIGHT, Row, left_out, policy_name
 
@@ -32,20 +34,12 @@ def policies(study: Study) -> Iterator[Picture]:
         about = f" This is for {sized.point.name}." if sized.point.name else ""
         about += left_out(_MOST_POINTS, len(points), "swept points")
         if sized.answer["n_service"] is not None:
-            yield _steps(f"policy-steps-{number}", sized, about)
+            yield _steps(f"policy-steps-{number}", study, sized, about)
         if rows := [row for row in sized.policies if row["n_service"] and row["driving_time"]]:
             yield _driving(f"policy-driving-{number}", rows, about)
 
 
-def steps_to_best(rows: list[Row]) -> list[Row]:
-    """From the config's own policy, through those that the best one builds on."""
-    by_name, chain = {row["policy_name"]: row for row in rows}, [rows[0]]
-    while (before := by_name.get(chain[0]["builds_on"])) and before not in chain:
-        chain.insert(0, before)
-    return [row for row in rows if row["step"] == 0 and row not in chain] + chain
-
-
-def _steps(name: str, sized: Sized, about: str) -> Picture:
+def _steps(name: str, study: Study, sized: Sized, about: str) -> Picture:
     rows = steps_to_best(sized.policies)
     figure, axes = _bars([policy_name(row) for row in rows])
     before = None
@@ -72,7 +66,13 @@ def _steps(name: str, sized: Sized, about: str) -> Picture:
         "The fleet that keeps the promise, with its 95% interval. A row with a figure in brackets "
         "adds one policy to the row above."
     ) + _star(rows)
-    return Picture(name, "From the config's policy to the best one", caption + about, figure)
+    explained = [] if sized.point.name else parts_of_best(sized.policies)
+    for row in (row for row in rows if row not in explained):
+        caption += f" {meaning(study, sized.point, row, sized.policies)}"
+    alt = "; ".join(
+        f"{row['policy_name']}: {row['n_service'] or 'no number of'} taxis" for row in rows
+    )
+    return Picture(name, "Step by step to the best policy", caption + about, figure, f"{alt}.")
 
 
 def _driving(name: str, rows: list[Row], about: str) -> Picture:
@@ -85,8 +85,11 @@ def _driving(name: str, rows: list[Row], about: str) -> Picture:
         _write_after(axes, place, hours, f"{hours:,.{0 if hours >= 20 else 1}f} h")
     _finish(figure, axes, "Hours driven by the whole fleet")
     caption = "Each policy with its own fleet. Fewer taxis need not mean less traffic."
+    caption += " The table below says what each policy is."
     caption += _star(shown) + left_out(len(shown), len(rows), "policies")
-    return Picture(name, "Driving, in all and empty", caption + about, figure)
+    driven = [(row["driving_time"] / HOUR, f'with "{row["policy_name"]}"') for row in shown]
+    alt = extremes("The driving", driven, "{:,.0f} h".format)
+    return Picture(name, "Driving, in all and empty", caption + about, figure, alt)
 
 
 def _star(rows: list[Row]) -> str:

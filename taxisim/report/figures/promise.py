@@ -5,8 +5,16 @@ from collections.abc import Iterator
 from matplotlib.axes import Axes
 
 from taxisim.base.arrays import spread
-from taxisim.base.wording import duration
-from taxisim.report.figures.marks import KeyScale, curve, scale_share, scale_x, scale_y
+from taxisim.base.wording import duration, percent
+from taxisim.report.figures.alt_text import extremes
+from taxisim.report.figures.marks import (
+    KeyScale,
+    curve,
+    mark_boundary,
+    scale_share,
+    scale_x,
+    scale_y,
+)
 from taxisim.report.figures.style import (
     BLACK,
     COLOURS,
@@ -40,7 +48,8 @@ def share_in_sweep(study: Study) -> Iterator[Picture]:
             (study.setting("service.share", point), study.setting("service.wait", point))
             for point in points
         }
-        yield _shares("in-time-in-sweep", lines, promises, None)
+        answer = points[0].answer if len(points) == 1 else None
+        yield _shares("in-time-in-sweep", lines, promises, None, boundary=answer)
 
 
 def _shares(
@@ -49,6 +58,7 @@ def _shares(
     promises: set[tuple[float, float]],
     found: int | None,
     floor: float | None = None,
+    boundary: Row | None = None,
 ) -> Picture:
     """`promises` are the lines' shares and waits."""
     figure, (axes,) = new_figure()
@@ -62,13 +72,19 @@ def _shares(
         axes.axhline(floor, color=BLACK, ls=":", lw=1, label="the floor for areas")
     if found:
         axes.axvline(found, color=COLOURS[1], lw=1.2, label="the fleet found")
+    if boundary:
+        mark_boundary(axes, boundary)
     scale_x(axes, FLEET_TITLE, whole=True)
     within = f"within {duration(float(min(waits)))}" if len(waits) == 1 else "in time"
     scale_share(axes, f"Picked up {within}", [*shares, *promised, floor])
     shared_legend(figure)
     caption = "Means over the runs of each fleet size, with 95% intervals where there are several."
     caption += left_out(len(shown), len(lines), "swept points")
-    return Picture(name, "What more or fewer taxis would do", caption, figure)
+    ends = [
+        (r["share_in_time"], f"with {r['fleet_size']:,} taxis") for _, rows in shown for r in rows
+    ]
+    alt = extremes("The share in time", ends, percent)
+    return Picture(name, "What more or fewer taxis would do", caption, figure, alt)
 
 
 def _near_the_answer(sized: Sized) -> list[Row]:
@@ -122,4 +138,8 @@ def fleet_along_keys(study: Study) -> Iterator[Picture]:
         if missing := sum(row["n_service"] is None for row in every_row):
             caption += f" No fleet was found for {missing:,} of these points."
         caption += left_out(len(shown), len(lines), "combinations of the other swept keys")
-        yield Picture(f"fleet-along-{number}", f"The fleet, by {key_name(axis)}", caption, figure)
+        fleets = [(row["n_service"], f"({settings_text(row, study.axes)})") for row in every_row]
+        alt = extremes("The fleet", fleets, "{:,} taxis".format)
+        yield Picture(
+            f"fleet-along-{number}", f"The fleet, by {key_name(axis)}", caption, figure, alt
+        )

@@ -22,6 +22,8 @@ BLUE, RED, GREEN, PINK, ORANGE, SKY, BLACK = COLOURS
 GREY = "#666666"
 MARKERS = "os^Dv<>"
 MOST_PANELS = 6
+_LEGEND_ROW = 0.19
+"""In inches. A long legend makes the figure taller, not its panels flatter."""
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -32,6 +34,8 @@ class Picture:
     title: str
     caption: str
     figure: Figure
+    alt: str = ""
+    """Its main figures in a sentence. The page adds what the axes and the legend say."""
 
 
 @contextmanager
@@ -109,5 +113,7 @@ def shared_legend(figure: Figure, **style: Any) -> None:
         longest = max(len(line) for label in found for line in label.splitlines())
         fit = max(1, int(figure.get_figwidth() / (0.6 + 0.068 * longest)))
         columns = math.ceil(len(found) / math.ceil(len(found) / fit))
+        rows = math.ceil(len(found) / columns)
+        figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * max(rows - 2, 0))
         style |= {"loc": "outside lower center", "frameon": False, "fontsize": 9}
         figure.legend(list(found.values()), list(found), ncols=columns, **style)
