@@ -62,8 +62,9 @@ def test_a_fleet_has_one_phase_in_all_tables_and_figures(search):
         for fleet in (fleet for fleet in point.fleets if phases[fleet.runs.size]):
             assert (fleet.caveat or "undersaturated") == phases[fleet.runs.size]
         shades = {str(patch.get_label()).split(":")[0]: patch for patch in axes.patches}
-        corner = axes.transData.inverted().transform(shades["undersaturated"].get_verts()[0])
-        assert corner[0] == pytest.approx(point.n_star)
+        shade = shades["undersaturated"]
+        corners = shade.get_patch_transform().transform(shade.get_path().vertices)
+        assert corners[:, 0].min() == pytest.approx(point.n_star)
 
 
 def test_no_title_axis_or_legend_has_a_key_or_json():
