@@ -71,6 +71,9 @@ class Sharing(Section):
     """t_c. A rider's time in the taxi exceeds their direct time by less than this."""
     max_detour_share: NonNegative | None = None
     """The detour limit as a share of the direct time. It replaces `max_detour`."""
+    max_delay: Annotated[Limit, Field(gt=0)] = math.inf
+    """A limit on the wait and the detour together, for every rider. One who cannot be promised it
+    is refused. The limit on the detour alone holds beside it."""
     detour_rule: Literal["total", "per_match"] = "total"
     """Whether the limit holds over the whole ride, or for each match on its own."""
 
@@ -191,6 +194,12 @@ class Policy(Section):
     rebalance: Rebalance = Rebalance()
     forecast: Forecast = Forecast()
     stations: StationSteering = StationSteering()
+    values: InputPath | None = None
+    """What a vacant taxi is worth, from `taxisim learn`. `idle: learned` steers by it, and
+    insertion counts where and when a plan leaves the taxi."""
+    select_riders: bool = False
+    """With `values`, insertion refuses a rider who could be served, if the taxi would serve more
+    riders otherwise. Those who lose are mostly on long trips."""
     controller: str | None = None
     """The name under which an installed package registers a controller."""
     options: dict[str, Any] = Field(default={})
@@ -305,6 +314,11 @@ class AgentsScenario(Scenario):
         if self.everyone_hails:
             return 1.0
         return self.policy.hailing_share * self.policy.uses("hailing_share")
+
+    @property
+    def turns_by_values(self) -> bool:
+        """A taxi that stands meets nobody who hails, so it has to cruise if any riders do."""
+        return self.policy.idle == "learned" and self.hailing_share > 0
 
     def interval_steps(self, seconds: float) -> int:
         return max(1, self.steps(seconds))

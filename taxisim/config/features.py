@@ -56,7 +56,7 @@ def _always(scenario: Any) -> bool:
 
 
 _BOOKS = ("booking_range", "hailing_share")
-_PLANS = ("booking_range", "insertion", "aim_for")
+_PLANS = ("booking_range", "insertion", "aim_for", "select_riders")
 
 DISPATCHERS = {
     "booking": Dispatcher("riders book the nearest taxi", _BOOKS, _WITH_BOOKING),
@@ -122,6 +122,13 @@ IDLE_POLICIES = {
         rule="rows.stay",
         in_rounds=True,
     ),
+    "learned": IdlePolicy(
+        "vacant taxis go where they have been found to be worth most",
+        ("forecast",),
+        _WITH_BOOKING,
+        rule="rows.stay",
+        in_rounds=True,
+    ),
     "stations": IdlePolicy(
         "vacant taxis drive between stations",
         ("stations",),
@@ -147,7 +154,14 @@ FEATURES: dict[Feature, Callable[[Any], Any]] = {
         s.sharing.p_s > 0 and s.fleet.most_parties > 1
     ),
     RIDERS_LEAVE: lambda s: (
-        s.policy.on_booking or min(s.riders.patience, s.riders.max_wait) < math.inf
+        s.policy.on_booking
+        or min(s.riders.patience, s.riders.max_wait, s.sharing.max_delay) < math.inf
+    ),
+    Feature("what a taxi is worth has been learned", ("policy.values",), _WITH_BOOKING): lambda s: (
+        s.policy.values
+    ),
+    Feature("riders who could be served are refused for the sake of others"): lambda s: (
+        s.policy.select_riders
     ),
     Feature(
         "boarding and alighting take time",

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from taxisim.agents.idle.learned.checks import value_warnings
 from taxisim.agents.run.advance_bookings import notice_steps
 from taxisim.agents.run.inputs import Inputs
 from taxisim.base.wording import counted, duration
@@ -32,7 +33,9 @@ def cautions(inputs: Inputs, scenario: AgentsScenario) -> list[str]:
         *_replaced_wheelchairs(inputs.demand, scenario),
         *_replay(inputs.demand, scenario),
         *_empty_start(inputs.demand, scenario),
+        *_two_limits(scenario),
         *(inputs.forecast.warnings if inputs.forecast else ()),
+        *value_warnings(inputs.values, scenario, inputs.network, inputs.demand),
     ]
 
 
@@ -108,6 +111,17 @@ def _refused_early(scenario: AgentsScenario) -> list[str]:
         f"riders.max_wait refuses riders who cannot be picked up within {duration(max_wait)}, "
         f"although the promise allows {duration(service.wait)}. They count as late, so the promise "
         "takes more taxis than it has to. With `max_wait: promise`, the two agree."
+    ]
+
+
+def _two_limits(scenario: AgentsScenario) -> list[str]:
+    sharing = scenario.sharing
+    is_default = not {"max_detour", "max_detour_share"} & sharing.model_fields_set
+    if not (is_default and sharing.p_s and sharing.max_detour < sharing.max_delay < math.inf):
+        return []
+    return [
+        f"Beside sharing.max_delay, the detour alone stays below {duration(sharing.max_detour)}. "
+        "To lift that limit, set sharing.max_detour: inf."
     ]
 
 

@@ -8,6 +8,9 @@ from taxisim.agents.chargers.setup import sites_for
 from taxisim.agents.chargers.sites import Sites
 from taxisim.agents.idle import cruising_for
 from taxisim.agents.idle.forecast.history import ForecastInputs, forecast_inputs, shortest_promise
+from taxisim.agents.idle.learned.checks import values_for
+from taxisim.agents.idle.learned.moves import learned_forecast
+from taxisim.agents.idle.learned.table import ValueTable
 from taxisim.agents.idle.rows import turn_probabilities
 from taxisim.agents.kernel.state import Cruising
 from taxisim.agents.stops.reach import Reach, reach_notes, reach_of
@@ -44,6 +47,7 @@ class Inputs:
     walks: Walks | None = None
     """If there are stops."""
     stop_notes: Notes = field(default_factory=Notes)
+    values: ValueTable | None = None
     sites: Sites | None = None
     """If there are batteries."""
 
@@ -92,7 +96,7 @@ def _without_sites(scenario: AgentsScenario) -> Inputs:
     fleet, policy = scenario.fleet, scenario.policy
     city = (scenario.network, scenario.demand)
     network, demand = _city(scenario)
-    walks = walks_for(scenario.stops, network)
+    walks, values = walks_for(scenario.stops, network), values_for(scenario, network)
     require_fitting_types(
         fleet, needs_of(demand, scenario) if fleet.types else {(demand.largest_party, False)}
     )
@@ -107,10 +111,14 @@ def _without_sites(scenario: AgentsScenario) -> Inputs:
         check = functools.partial(
             reality_notes, scenario.network, network, demand, scenario.time_step
         )
-        known = forecast_inputs(scenario, network, demand)
+        known = (
+            learned_forecast(scenario, network, demand, values)
+            if values and policy.idle == "learned"
+            else forecast_inputs(scenario, network, demand)
+        )
         inputs = Inputs(network, demand, starts, cruising, zones, check, known, walks)
         stops = walks.notes + reach_notes(inputs.reach, scenario.stops) if walks else Notes()
-        return replace(inputs, stop_notes=starts.notes + stops)
+        return replace(inputs, values=values, stop_notes=starts.notes + stops)
 
     return shared(
         build,
@@ -121,6 +129,7 @@ def _without_sites(scenario: AgentsScenario) -> Inputs:
         fleet.start_path,
         fleet.depots,
         idle,
+        (policy.values, scenario.turns_by_values),
         promise,
         scenario.time_step,
     )

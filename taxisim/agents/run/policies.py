@@ -5,11 +5,12 @@ import numpy as np
 from taxisim.agents.areas.division import areas_of
 from taxisim.agents.dispatch.batch.round import new_batch
 from taxisim.agents.dispatch.insertion.state import new_insertion
-from taxisim.agents.idle.forecast.setup import new_forecast
+from taxisim.agents.idle.forecast.setup import ForecastUpdates, new_forecast
 from taxisim.agents.idle.rebalance import new_rebalance
 from taxisim.agents.kernel.state import World
 from taxisim.agents.run.inputs import Inputs
 from taxisim.agents.run.steps.with_policies import Policies
+from taxisim.agents.run.values import ValueUpdates
 from taxisim.base.arrays import Int32s
 from taxisim.config.agents import AgentsScenario
 
@@ -19,7 +20,8 @@ def policies_for(
 ) -> Policies | None:
     """None if the plain step does it all."""
     policy, (taxis, most_stops) = scenario.policy, world.fleet.stops.shape
-    if not (policy.inserts or policy.dispatcher.in_rounds or policy.idle_policy.in_rounds):
+    moves_in_rounds = policy.idle_policy.in_rounds and not scenario.turns_by_values
+    if not (policy.inserts or policy.dispatcher.in_rounds or moves_in_rounds):
         return None
     return Policies(
         insertion=new_insertion(scenario, replicate, taxis, most_stops),
@@ -27,6 +29,19 @@ def policies_for(
         rebalance=new_rebalance(inputs.zones, inputs.demand.origins, scenario, taxis),
         forecast=new_forecast(inputs.forecast, scenario, taxis, _areas_to_favour(inputs, scenario)),
     )
+
+
+def updates_for(
+    world: World, policies: Policies | None, inputs: Inputs, scenario: AgentsScenario
+) -> list[ForecastUpdates | ValueUpdates]:
+    """What keeps the policies up with the time of day, in the order in which it is applied."""
+    updates: list[ForecastUpdates | ValueUpdates] = []
+    known, values = inputs.forecast, inputs.values
+    if policies is not None and known is not None:
+        updates.append(ForecastUpdates(policies.forecast, known, scenario))
+    if values is not None:
+        updates.append(ValueUpdates(values, world, policies, inputs.network, scenario))
+    return updates
 
 
 def _areas_to_favour(inputs: Inputs, scenario: AgentsScenario) -> Int32s:

@@ -15,7 +15,7 @@ from taxisim.agents.kernel.state import (
     RequestRecords,
 )
 from taxisim.agents.run.inputs import Inputs
-from taxisim.agents.run.rules import limit_steps
+from taxisim.agents.run.rules import has_own_limits, limit_steps
 from taxisim.agents.run.service import city_clock
 from taxisim.agents.stops.walkers import Walkers
 from taxisim.base.arrays import Bools, Floats, Int32s
@@ -40,7 +40,7 @@ class RiderMaker:
         self.node_count, self.made = inputs.network.node_count, 0
         marked = inputs.demand.marked_wheelchairs
         self.has_wheelchairs = bool(scenario.riders.wheelchair_share if marked is None else marked)
-        self.has_own_limits = inputs.demand.has_own_limits
+        self.has_own_limits = has_own_limits(inputs, scenario)
         counted = range(*map(scenario.steps, (scenario.warmup, scenario.horizon)))
         self.walkers = None if inputs.walks is None else Walkers(inputs.walks, counted)
         self.by_arrival: set[int] = set()
@@ -107,8 +107,10 @@ class RiderMaker:
             steps = requests.step + np.floor(seconds / self._scenario.time_step + 1e-6)
             return np.asarray(np.fmin(steps, NEVER))
 
-        arrive_by = step_by(requests.arrive_within, walk_from)
         ride = direct + self._scenario.steps(self._scenario.riders.boarding_time)
+        delay = self._scenario.steps_within(self._scenario.sharing.max_delay)
+        arrive_by = step_by(requests.arrive_within, walk_from)
+        arrive_by = np.minimum(arrive_by, requests.step + ride.astype(float) + delay)
         sets_out_by = np.where(arrive_by < NEVER, arrive_by - ride, NEVER)
         pickup_by = np.minimum(step_by(requests.pickup_within), sets_out_by)
         # Not even a taxi that comes early can help a rider whose own drive takes too long.

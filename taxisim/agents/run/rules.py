@@ -20,6 +20,11 @@ def limit_steps(scenario: AgentsScenario, seconds: float) -> int:
     return int(min(scenario.steps_within(seconds), NEVER))
 
 
+def has_own_limits(inputs: Inputs, scenario: AgentsScenario) -> bool:
+    """Whether riders have a latest pick-up or arrival of their own."""
+    return inputs.demand.has_own_limits or scenario.sharing.max_delay < math.inf
+
+
 def _booking_range(scenario: AgentsScenario, notice: int) -> int:
     """No promise can be kept from further away than `max_wait`, and the notice if there is one."""
     if scenario.everyone_hails:
@@ -38,7 +43,7 @@ def _max_bookings(scenario: AgentsScenario, requests_ahead: float) -> int:
     if policy.on_booking:
         ahead = math.ceil(_ROOM_FOR_PEAKS * requests_ahead / (scenario.fleet.size or 1))
         return min(_MOST_PROMISED_BOOKINGS + ahead, _MOST_BOOKINGS_AHEAD)
-    if scenario.riders.max_wait < math.inf:
+    if min(scenario.riders.max_wait, scenario.sharing.max_delay) < math.inf:
         return _MOST_PROMISED_BOOKINGS
     return max(4 if policy.aim < math.inf else 2, scenario.fleet.max_parties)
 
@@ -71,7 +76,7 @@ def rules_for(inputs: Inputs, scenario: AgentsScenario) -> state.Rules:
         alighting=scenario.steps(scenario.riders.alighting_time),
         share_stops=scenario.riders.share_stops,
         is_choosy=bool(fleet.types)
-        or inputs.demand.has_own_limits
+        or has_own_limits(inputs, scenario)
         or plans_across_duties(inputs, scenario),
         edge_by_edge=bool(changes_on_the_way or is_watched),
     )

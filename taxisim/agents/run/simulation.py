@@ -9,7 +9,6 @@ import numpy as np
 
 from taxisim.agents.controllers.calls import ControllerCalls
 from taxisim.agents.controllers.view import City
-from taxisim.agents.idle.forecast.setup import ForecastUpdates
 from taxisim.agents.kernel.room import hand_in, with_room
 from taxisim.agents.kernel.state import NEVER, NONE, UNUSED, LogRows, RequestRecords
 from taxisim.agents.run.advance_bookings import KnownRequests, notice_steps
@@ -17,7 +16,7 @@ from taxisim.agents.run.backlog import BacklogWatch
 from taxisim.agents.run.inputs import Inputs
 from taxisim.agents.run.ledger import Ledger
 from taxisim.agents.run.log import new_log, take_rows
-from taxisim.agents.run.policies import policies_for
+from taxisim.agents.run.policies import policies_for, updates_for
 from taxisim.agents.run.riders import RiderMaker
 from taxisim.agents.run.rules import plans_across_duties
 from taxisim.agents.run.service import service_tally
@@ -79,9 +78,7 @@ class Simulation:
         self.world = new_world(inputs, scenario, replicate, self._first_roads)
         self.world.rules.edge_by_edge |= controller is not None
         self._policies = policies_for(self.world, inputs, scenario, replicate)
-        self._updates = None
-        if self._policies is not None and inputs.forecast is not None:
-            self._updates = ForecastUpdates(self._policies.forecast, inputs.forecast, scenario)
+        self._updates = updates_for(self.world, self._policies, inputs, scenario)
 
     def load_code(self) -> None:
         """So that compiling counts in no run's time."""
@@ -204,10 +201,8 @@ class Simulation:
             if self._policies is not None:  # A controller may have set longer lists of stops.
                 draft = self._policies.insertion.moves.draft
                 draft.stops = with_room(draft.stops, world.fleet.stops.shape[1])
-        if self._updates is not None:
-            self._updates.apply(
-                now, self._timetable.time_of_day(now), self._period, world.roads.routes
-            )
+        for updates in self._updates:
+            updates.apply(now, self._timetable.time_of_day(now), self._period, world.roads.routes)
 
     def _observe(self) -> None:
         """Note what the results need of the start of this step."""
@@ -227,7 +222,7 @@ class Simulation:
             self.ledger.service.next_mark or NEVER,
             self._next_change,
             self._calls.next_call(now),
-            NEVER if self._updates is None else self._updates.next_step,
+            *(updates.next_step for updates in self._updates),
             self.backlog.next_look(now),
             *(step for step in (*self._snapshot_steps, self._log_step) if step > now),
         )

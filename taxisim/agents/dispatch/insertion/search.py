@@ -14,6 +14,7 @@ from taxisim.agents.dispatch.insertion.cost import (
 )
 from taxisim.agents.dispatch.insertion.screening import may_win
 from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Search
+from taxisim.agents.dispatch.insertion.values import worth_lost
 from taxisim.agents.kernel.duties import duty_around, looks_ahead
 from taxisim.agents.kernel.evaluator import (
     DETOUR,
@@ -68,6 +69,10 @@ def _try_dropoffs(
         dropped = after(world, aboard, search.ride[DROPOFF])
         if not dropped.broken:
             cost = cost_from(world, dropped, place, 1)
+            if cost < least and search.values.rider_cost > 0:
+                lost = worth_lost(world, search.values, dropped, place)
+                is_too_dear = search.values.selects and lost > search.values.rider_cost
+                cost = IMPOSSIBLE if is_too_dear else cost + lost
             if cost < least:
                 least, best_place = cost, place
         if is_last or onward.broken or (is_metric and dropped.broken):

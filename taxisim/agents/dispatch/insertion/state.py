@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from taxisim.agents.dispatch.insertion.values import Values, no_values
 from taxisim.agents.kernel.state import STOP, StopGrid, Stops
 from taxisim.base.arrays import Int32s, Int64s, UInt64s
 from taxisim.base.random_streams import stream
@@ -35,6 +36,7 @@ class Search(Struct):
     """The cheapest insertion of one request so far."""
 
     candidates: Candidates
+    values: Values
     ride: Stops
     """The request's pick-up and drop-off."""
     shortest_ride: int
@@ -48,6 +50,7 @@ class Search(Struct):
 class Draft(Struct):
     """Changes to several taxis' stops that can be taken back. Rows hold each taxi's old plan."""
 
+    values: Values
     taxis: Int32s
     stops: StopGrid
     stop_count: Int32s
@@ -93,6 +96,7 @@ def new_search(taxis: int) -> Search:
     )
     return Search(
         candidates=candidates,
+        values=no_values(),
         ride=np.zeros(2, STOP),
         shortest_ride=0,
         cost=0,
@@ -107,8 +111,9 @@ def new_insertion(
 ) -> Insertion:
     policy = scenario.policy
     interval = scenario.interval_steps(policy.reassignment.interval) * policy.uses("reassignment")
-    has_aim = policy.aim < np.inf
+    has_aim, search = policy.aim < np.inf, new_search(taxis)
     draft = Draft(
+        values=search.values,
         taxis=np.zeros(MOST_CHANGED_TAXIS, np.int32),
         stops=np.zeros((MOST_CHANGED_TAXIS, most_stops), STOP),
         stop_count=np.zeros(MOST_CHANGED_TAXIS, np.int32),
@@ -128,4 +133,4 @@ def new_insertion(
         booked=np.zeros(taxis * most_stops // 2 if interval or has_aim else 0, np.int32),
         random=stream(scenario.seed, replicate, "reassignment").bit_generator.random_raw(1),
     )
-    return Insertion(search=new_search(taxis), moves=moves)
+    return Insertion(search=search, moves=moves)

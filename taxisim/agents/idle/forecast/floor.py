@@ -38,7 +38,7 @@ def weigh_zones(world: World, floor: Floor, rate: Floats) -> None:
     """A needy area also keeps a least `rate`, or the forecast would forget it between requests."""
     areas, mean = len(floor.requests), 0.0
     for zone in range(len(floor.weight)):
-        floor.weight[zone] = 1.0
+        floor.weight[zone] = floor.usual_weight[zone]
     for area in range(areas):
         mean += floor.requests[area] / areas
     for area in range(areas):

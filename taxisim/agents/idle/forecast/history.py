@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from taxisim.agents.idle.forecast.zones import Layout, layout_for
-from taxisim.base.arrays import Floats, Int64s
+from taxisim.base.arrays import Floats, Int64s, digest
 from taxisim.base.errors import InputError, SettingError
 from taxisim.config.agents import AgentsScenario, History
 from taxisim.config.demand import TripsConfig, parse_moment
@@ -37,17 +37,19 @@ class ForecastInputs:
 
 
 def shortest_promise(scenario: AgentsScenario) -> float:
-    return min(scenario.service.wait, scenario.riders.max_wait, scenario.policy.aim)
+    limits = scenario.riders.max_wait, scenario.sharing.max_delay, scenario.policy.aim
+    return min(scenario.service.wait, *limits)
 
 
 def forecast_inputs(
-    scenario: AgentsScenario, network: Network, demand: Demand
+    scenario: AgentsScenario, network: Network, demand: Demand, usual: Floats | None = None
 ) -> ForecastInputs | None:
-    if not scenario.policy.uses("forecast"):
+    """`usual` has the requests of other days by node, if they have been learned."""
+    if not scenario.policy.uses("forecast") or scenario.turns_by_values:
         return None
     config, promise = scenario.policy.forecast, shortest_promise(scenario)
-    settings = "forecast", id(network), promise, config.zones
-    layout = shared(lambda: layout_for(network, promise, config.zones), *settings)
+    settings = "forecast", id(network), promise, config.zones, digest(usual)
+    layout = shared(lambda: layout_for(network, promise, config.zones, usual), *settings)
     without = ForecastInputs(layout, np.zeros((_SLOTS, layout.zones.count)), np.zeros(_SLOTS))
     if config.history is None:
         return without

@@ -71,6 +71,7 @@ def _floor(scenario: AgentsScenario, zones: Zones, area_of: Int32s) -> Floor:
         spreads=_links(nodes / nodes.sum(axis=1, keepdims=True).clip(1)),
         requests=np.zeros(len(nodes)),
         late=np.zeros(len(nodes)),
+        usual_weight=np.ones(zones.count),
         weight=np.ones(zones.count),
     )
 

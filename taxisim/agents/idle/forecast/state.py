@@ -62,8 +62,9 @@ class Floor(Struct):
     requests: Floats
     late: Floats
     """By area, of the requests that have ended."""
+    usual_weight: Floats
     weight: Floats
-    """By zone: what a rider in time counts there."""
+    """By zone: what a rider in time counts there, without the floor and with it."""
 
 
 class Forecast(Struct):

@@ -1,4 +1,4 @@
-"""The forecast's zones. They follow from the streets and the promise, never from the demand."""
+"""The forecast's zones. They follow from the streets and the promise, never the run's demand."""
 
 import math
 from dataclasses import dataclass
@@ -30,23 +30,37 @@ class Layout:
     """The mean seconds between two nodes."""
 
 
-def layout_for(network: Network, promise: float, count: int | None) -> Layout:
-    """Where most of the city lies within the promised wait, the reach is shorter than that."""
+def layout_for(
+    network: Network, promise: float, count: int | None, usual: Floats | None = None
+) -> Layout:
+    """Where most of the city lies within the promised wait, the reach is shorter than that.
+
+    With the `usual` requests by node, zones are finer, and taxis stand nearer to the riders.
+    """
     rng, boardable = np.random.default_rng(0), np.flatnonzero(network.boardable)
     roads = network.mean_times()
     times = dijkstra(roads, indices=rng.choice(boardable, _SOURCES))[:, boardable]
     crossing = float(times.mean())
     reach = max(min(promise, crossing * _LONGEST_REACH), 1.0)
     if count is None:
-        count = min(_MOST_ZONES, math.ceil(_ZONES_WITHIN_REACH / np.mean(times <= reach)))
+        within_reach = _ZONES_WITHIN_REACH * (1 if usual is None else 2)
+        count = min(_MOST_ZONES, math.ceil(within_reach / np.mean(times <= reach)))
     weights = np.zeros(network.node_count)
     weights[rng.permutation(boardable)[:_MOST_NODES_TO_CLUSTER]] = 1
+    weights *= 1 if usual is None else np.sqrt(usual)
     zone_of = partition(network, weights, count).zone_of
     members = [boardable[zone_of[boardable] == zone] for zone in range(zone_of.max() + 1)]
-    samples = np.array([np.resize(rng.permutation(nodes), _SAMPLES_A_ZONE) for nodes in members])
+    samples = np.array([_samples(nodes, usual, rng) for nodes in members])
     centres = [_best_stand(roads, *zone, reach) for zone in zip(members, samples, strict=True)]
     zones = Zones(zone_of, np.array(centres, np.int32))
     return Layout(zones, samples.astype(np.int32), reach, crossing)
+
+
+def _samples(nodes: Int64s, usual: Floats | None, rng: np.random.Generator) -> Int64s:
+    if usual is None:
+        return np.resize(rng.permutation(nodes), _SAMPLES_A_ZONE)
+    running, count = np.cumsum(usual[nodes]), 2 * _SAMPLES_A_ZONE
+    return nodes[running.searchsorted((np.arange(count) + 0.5) / count * running[-1])]
 
 
 def _best_stand(roads: sparse.csr_array, nodes: Int64s, samples: Int64s, reach: float) -> int:
