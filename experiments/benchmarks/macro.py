@@ -7,7 +7,7 @@ from pathlib import Path
 from taxisim.config.experiment import Config, load
 from taxisim.macro import engine
 
-PEAK = Path(__file__).parents[1] / "ramezani" / "peak.yaml"
+PEAK = Path(__file__).parents[1] / "ramezani" / "guess.yaml"
 
 
 def ten_regions(horizon: str) -> Config:

@@ -9,15 +9,15 @@ import itertools
 import numpy as np
 
 from experiments.claims import Claim, is_positive, verdict
+from experiments.ramezani.fit import FITTED_ROWS, TOLERANCE
 from experiments.ramezani.runs import (
-    CAR_SCALES,
     CONTROL_STEPS,
     PREDICTION_STEPS,
     REGIONS,
     Runs,
     curve,
 )
-from experiments.ramezani.table import TABLE_1
+from experiments.ramezani.table import TABLE_1, TIMES
 from taxisim.analysis.ensemble import Estimate
 from taxisim.macro.meeting_file import Fits
 
@@ -76,7 +76,6 @@ def about_table_1(runs: Runs) -> list[Claim]:
         ("MPC lowers the total time", -9, runs.change("mpc")),
         ("MPC lowers the waiting time", -7, runs.change("mpc", "waiting")),
         ("MPC for passengers lowers it more", -20, runs.change("mpc_for_passengers", "waiting")),
-        ("Myopic dispatch raises the total time", 25, runs.change("myopic")),
         (
             "MPC without speed takes more total time than MPC",
             4.6,
@@ -86,8 +85,6 @@ def about_table_1(runs: Runs) -> list[Claim]:
     ours = sorted(TABLE_1, key=lambda strategy: runs.times(strategy).mean())
     theirs = sorted(TABLE_1, key=lambda strategy: TABLE_1[strategy][-1])
     signs = ["<" if runs.change(b, against=a).low > 0 else "=" for a, b in itertools.pairwise(ours)]
-    best = min(CAR_SCALES, key=lambda scale: runs.change_in_traffic("mpc", scale))
-    elsewhere = f"; {runs.change_in_traffic('mpc', best):+.1f}% with {best:g} times the car trips"
     return [
         _claim(
             "The order of the strategies by total time",
@@ -97,8 +94,57 @@ def about_table_1(runs: Runs) -> list[Claim]:
             verdict(*(_is_quicker(runs, a, b) for a, b in itertools.pairwise(theirs))),
         ),
         *(
-            _claim(text, f"{size:+g}%", _per_cent(found) + elsewhere * (k == 0), _like(found, size))
-            for k, (text, size, found) in enumerate(changes)
+            _claim(text, f"{size:+g}%", _per_cent(found), _like(found, size))
+            for text, size, found in changes
+        ),
+    ]
+
+
+def about_the_fit(runs: Runs) -> list[Claim]:
+    ours = {row: np.array([runs.times(row, kind).mean() for kind in TIMES]) for row in TABLE_1}
+    errors = {row: np.abs(ours[row] - TABLE_1[row]) for row in TABLE_1}
+    predicted = [row for row in TABLE_1 if row not in FITTED_ROWS]
+    near = [errors[row] <= np.maximum(0.3, 0.1 * np.array(TABLE_1[row])) for row in predicted]
+    savings = [-city["mpc"] for city in runs.cities if city["accepted"]]
+    return [
+        _claim(
+            "One city gives the rows without dispatch and with myopic dispatch (fitted)",
+            "myopic dispatch costs 25%",
+            f"{_per_cent(runs.change('myopic'))}; no time is off by more than "
+            f"{max(errors[row].max() for row in FITTED_ROWS):.2f} million s",
+            verdict(*(errors[row].max() <= TOLERANCE for row in FITTED_ROWS)),
+        ),
+        _claim(
+            "That city gives the three MPC rows (to 10%)",
+            "Table 1",
+            f"{np.sum(near)} of their {np.size(near)} times are that near",
+            verdict(*(row.all() for row in near)),
+        ),
+        _claim(
+            "Every city that fits those two rows saves about as much with MPC",
+            "9%",
+            f"{len(savings)} cities save {min(savings):.1f}% to {max(savings):.1f}%, with a "
+            f"median of {np.median(savings):.1f}%",
+            verdict(all(abs(saving / 9 - 1) < 1 / 3 for saving in savings)),
+        ),
+    ]
+
+
+def about_the_solver(rows: list[dict]) -> list[Claim]:
+    *short, whole = rows
+    pairs = [(row["solver"], row["global_search"]) for row in short]
+    return [
+        _claim(
+            "MPC's solver gains at least 90% of what a global search does",
+            "not tested",
+            "saves " + ", ".join(f"{ours:.1f}% against {best:.1f}%" for ours, best in pairs),
+            verdict(*(best < 0.1 or ours >= 0.9 * best for ours, best in pairs)),
+        ),
+        _claim(
+            "Some dispatch saves as much as the paper's MPC",
+            "9%",
+            f"the best plan found for the whole hour saves {whole['global_search']:.1f}%",
+            verdict(whole["global_search"] >= 6),
         ),
     ]
 

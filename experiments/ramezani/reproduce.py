@@ -5,11 +5,14 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
+import yaml
 
 from experiments.claims import Claim
 from experiments.ramezani import figures as draw
 from experiments.ramezani import findings
-from experiments.ramezani.runs import CAR_SCALES, Runs, run_all
+from experiments.ramezani.fit import GUESS, Fit, fit_cities, settings_of
+from experiments.ramezani.runs import Runs, config_of, run_all
+from experiments.ramezani.solver import compare_solver
 from experiments.ramezani.table import TABLE_1, TIMES
 from taxisim.macro.meeting import Experiment, fit_meeting
 from taxisim.macro.meeting_file import Fits
@@ -18,7 +21,8 @@ from taxisim.macro.meeting_file import Fits
 def reproduce(out: Path, figures: Path, data: Path | None) -> list[Claim]:
     """No data set is needed."""
     fits = fit_meeting(Experiment(), out / "meeting")
-    runs = run_all(out)
+    cities = fit_cities()
+    runs, solver = run_all(cities, out), compare_solver(config_of(cities[0]))
     figures.mkdir(parents=True, exist_ok=True)
     pictures = {
         "meeting": draw.meeting(fits, pq.read_table(out / "meeting" / "meetings.parquet")),
@@ -30,12 +34,20 @@ def reproduce(out: Path, figures: Path, data: Path | None) -> list[Claim]:
     }
     for name, figure in pictures.items():
         figure.savefig(figures / f"{name}.png", dpi=90)
-    tables = {"meeting": _fits(fits), "table1": _table_1(runs), "traffic": _traffic(runs)}
+    tables = {
+        "meeting": _fits(fits),
+        "table1": _table_1(runs),
+        "cities": runs.cities,
+        "solver": solver,
+    }
+    _write_city(cities[0], figures / "city.yaml")
     for name, rows in tables.items():
         pyarrow.csv.write_csv(pa.Table.from_pylist(rows), figures / f"{name}.csv")
     return [
         *findings.about_meetings(fits),
+        *findings.about_the_fit(runs),
         *findings.about_table_1(runs),
+        *findings.about_the_solver(solver),
         *findings.about_horizons(runs),
         *findings.about_the_peak(runs),
         findings.about_firms(runs),
@@ -65,10 +77,7 @@ def _table_1(runs: Runs) -> list[dict]:
     return rows
 
 
-def _traffic(runs: Runs) -> list[dict]:
-    """The change in total time, in per cent, as the car trips are scaled."""
-    strategies = ("mpc", "mpc_without_speed", "myopic")
-    return [
-        {"car_scale": scale} | {s: round(runs.change_in_traffic(s, scale), 2) for s in strategies}
-        for scale in CAR_SCALES
-    ]
+def _write_city(fit: Fit, path: Path) -> None:
+    """As a config that `taxisim run` takes."""
+    keys = yaml.safe_load(GUESS.read_text("utf-8")) | settings_of(fit.point)
+    path.write_text(yaml.safe_dump(keys, default_flow_style=None, sort_keys=False), "utf-8")

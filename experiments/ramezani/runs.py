@@ -8,25 +8,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 import taxisim
+from experiments.ramezani.fit import GUESS, Fit, factors_of, settings_of
+from experiments.ramezani.table import TABLE_1
 from taxisim.analysis.ensemble import Estimate, mean_interval
 
-PEAK = Path(__file__).with_name("peak.yaml")
 REGIONS = ("1", "2")
 PREDICTION_STEPS = (4, 10, 16, 22, 30, 40)
 CONTROL_STEPS = (1, 2, 4)
-CAR_SCALES = (0.9, 1.05, 1.1, 1.2)
 
+_STRATEGIES = {"sweep.control.strategy": list(TABLE_1)}
 _VARIANTS = {
-    "peak": {},
+    "peak": _STRATEGIES,
     "horizons": {
         "control.strategy": "mpc",
         "sweep.control.prediction_steps": list(PREDICTION_STEPS),
         "sweep.control.control_steps": list(CONTROL_STEPS),
-        "replicates": 1,
-    },
-    "traffic": {
-        "sweep.control.strategy": ["none", "mpc", "mpc_without_speed", "myopic"],
-        "sweep.demand.car_scale": list(CAR_SCALES),
         "replicates": 1,
     },
     "firms": {
@@ -41,8 +37,9 @@ _VARIANTS = {
 class Runs:
     peak: taxisim.Results
     horizons: taxisim.Results
-    traffic: taxisim.Results
     firms: taxisim.Results
+    cities: list[dict]
+    """For each fitted city: its factors, and what each strategy changes there, in per cent."""
 
     def times(self, strategy: str, kind: str = "total") -> np.ndarray:
         """Millions of seconds, in each replicate of the morning peak."""
@@ -62,25 +59,32 @@ class Runs:
         total = where(self.horizons.runs, keys)["total_time"][0].as_py() / 1e6
         return 100 * (1 - total / self.times("none")[0])
 
-    def change_in_traffic(self, strategy: str, car_scale: float) -> float:
-        """Per cent of the total time without dispatch in the same traffic."""
-        rows = where(self.traffic.runs, {"demand.car_scale": car_scale})
-        ours, none = (where(rows, {"control.strategy": name}) for name in (strategy, "none"))
-        return 100 * (ours["total_time"][0].as_py() / none["total_time"][0].as_py() - 1)
-
     def table(self, name: str, strategy: str) -> pa.Table:
         """The rows of the morning peak's first replicate."""
         run = where(self.peak.runs, {"control.strategy": strategy, "replicate": 0})
         return where(self.peak[name], {"run_id": run["run_id"][0]})
 
 
-def run_all(out: Path) -> Runs:
-    return Runs(
-        **{
-            name: taxisim.sweep(taxisim.load(PEAK, changes), out=out / name)
-            for name, changes in _VARIANTS.items()
-        }
-    )
+def run_all(fits: list[Fit], out: Path) -> Runs:
+    """All but `cities` are of the first fit."""
+    variants = {
+        name: taxisim.sweep(config_of(fits[0], changes), out=out / name)
+        for name, changes in _VARIANTS.items()
+    }
+    cities = [_city(fit, out / f"city-{number}") for number, fit in enumerate(fits)]
+    return Runs(**variants, cities=cities)
+
+
+def config_of(fit: Fit, changes: dict | None = None) -> taxisim.Config:
+    return taxisim.load(GUESS, settings_of(fit.point) | (changes or {}))
+
+
+def _city(fit: Fit, out: Path) -> dict:
+    runs = taxisim.sweep(config_of(fit, _STRATEGIES | {"replicates": 1}), out=out).runs
+    total = {run["control.strategy"]: run["total_time"] for run in runs.to_pylist()}
+    changes = {name: 100 * (total[name] / total["none"] - 1) for name in list(TABLE_1)[1:]}
+    numbers = {"misfit": fit.misfit} | changes | factors_of(fit.point)
+    return {"accepted": fit.is_accepted} | {key: round(n, 2) for key, n in numbers.items()}
 
 
 def where(table: pa.Table, values: dict) -> pa.Table:

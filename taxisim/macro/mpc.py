@@ -29,21 +29,21 @@ class Predictive:
         self.solves = self.failed_solves = 0
         self._city, self._control, self._optimiser, self._rng = city, control, optimiser, rng
         self._end = np.inf if control.past_horizon else end
-        self._plan: Floats = np.zeros((control.control_steps, len(city.layout.dispatches.source)))
+        self.plan: Floats = np.zeros((control.control_steps, len(city.layout.dispatches.source)))
 
     def orders(self, state: State, time: float) -> Floats:
-        situation = self._situation(state, time)
-        carried_on = np.vstack([self._plan[1:], self._plan[-1:]])
+        situation = self.situation(state, time)
+        carried_on = np.vstack([self.plan[1:], self.plan[-1:]])
         plans = [np.zeros_like(carried_on), carried_on]
         self.solves += 1
         if (solved := self._optimiser.solve(situation, carried_on)) is None:
             self.failed_solves += 1
         else:
             plans.append(solved)
-        self._plan = min(plans, key=lambda plan: self._optimiser.cost(situation, plan))
-        return np.asarray(self._plan[0])
+        self.plan = min(plans, key=lambda plan: self._optimiser.cost(situation, plan))
+        return np.asarray(self.plan[0])
 
-    def _situation(self, state: State, time: float) -> Situation:
+    def situation(self, state: State, time: float) -> Situation:
         seconds, count = self._optimiser.seconds, self._optimiser.step_count
         counted = np.clip((self._end - time) / seconds - np.arange(count), 0, 1)
         cars, passengers = (
