@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 _POLICIES = {
     "hm": ("Metropolis-Hastings", "#0072B2", "o"),
-    "observed": ("observed (simulated stand-in)", "#D55E00", "s"),
+    "observed": ("observed (real drivers)", "#D55E00", "s"),
     "arrival": ("arrival", "#009E73", "^"),
     "flow": ("cheapest flow", "#444444", "D"),
 }
@@ -31,5 +31,5 @@ def draw_figure_2(table: list[dict], path: Path) -> None:
         axes.set(title=title, xlabel="$L_{UP} = n / n_{min}$", yscale=scale)
         axes.grid(alpha=0.3)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    figure.suptitle("Manhattan in 27 stations: means of 5 runs of 8 h, with 95% intervals")
+    figure.suptitle("Chicago in 27 stations: means of 5 runs of 8 h, with 95% intervals")
     figure.savefig(path, dpi=100)

@@ -1,11 +1,12 @@
 """The paper's claims, judged by the runs."""
 
+from dataclasses import replace
+
 from experiments.claims import Claim, Test, is_positive, verdict
 from taxisim.analysis.ensemble import mean_interval
 
 _PAPER = "Volkov, Aslam and Rus"
 _FIGURE = "figure-2.png"
-_STAND_IN = " The observed policy is a simulated stand-in."
 _ORDERINGS = (
     ("l_qos", "hm", "arrival", "0.40 against 0.55 at n_min, and lower at every size"),
     ("l_qos", "hm", "observed", "0.40 against 0.67 at n_min, and lower at every size"),
@@ -23,6 +24,63 @@ def claims_from(runs: list[dict], fleets: list[dict]) -> list[Claim]:
         _trend(runs, sizes, "l_fc", "0.94 at n_min, 0.83 at 4 n_min"),
         _service(runs, sizes),
         _closed_form(fleets),
+    ]
+
+
+def about_manhattan(runs: list[dict]) -> list[Claim]:
+    """Its records have no vehicle ids, and so no observed policy."""
+    sizes = sorted({run["fleet_size"] for run in runs})
+    claims = [_ordering(runs, sizes, *each) for each in _ORDERINGS if "observed" not in each]
+    return [replace(claim, claim=f"In Manhattan, {claim.claim}", figure="") for claim in claims]
+
+
+def about_drivers(windows: list[dict], samples: list[dict]) -> list[Claim]:
+    def claim(text: str, theirs: str, form: str, tests) -> Claim:
+        ours = "; ".join(("{window}: " + form).format(**row) for row in windows) + "."
+        return Claim(_PAPER, text, theirs, ours, verdict(*(t for r in windows for t in tests(r))))
+
+    def is_near(row: dict, name: str, share: float) -> bool:
+        return abs(row[f"simulated_{name}"] / row[f"recorded_{name}"] - 1) <= share
+
+    covered = sum(row["low"] <= row["true"] <= row["high"] for row in samples if row["low"])
+    return [
+        claim(
+            "The real fleet meets the n_min of its own policy",
+            "10,088 taxis in an hour, and stable with 1,000",
+            "{n_min} ({n_min_low} to {n_min_high}) against {most_in_an_hour} in an hour",
+            lambda row: [row["n_min"] <= row["most_in_an_hour"]],
+        ),
+        claim(
+            "Simulated taxis are occupied as much as those left out of the fit (to 10%)",
+            "not tested",
+            "{simulated_occupied:.1%} against {recorded_occupied:.1%}",
+            lambda row: [is_near(row, "occupied", 0.1)],
+        ),
+        claim(
+            "Their gaps between trips are as long (to 15%, and distributions to 0.1)",
+            "not tested",
+            "mean {simulated_mean_gap:.1f} against {recorded_mean_gap:.1f} min, median "
+            "{simulated_median_gap:.1f} against {recorded_median_gap:.1f}, distributions "
+            "{largest_difference:.2f} apart",
+            lambda row: [
+                is_near(row, "mean_gap", 0.15),
+                is_near(row, "median_gap", 0.15),
+                row["largest_difference"] <= 0.1,
+            ],
+        ),
+        claim(
+            "The observed policy tells where gaps are long, better than the arrival policy",
+            "not tested",
+            "off by {error_by_station:.1f} against {error_by_station_of_arrival:.1f} min",
+            lambda row: [row["error_by_station"] < row["error_by_station_of_arrival"]],
+        ),
+        Claim(
+            _PAPER,
+            "The 95% interval of n_min holds a known policy's (at least 85% of the time)",
+            "no interval",
+            f"in {covered} of {len(samples)} simulated afternoons.",
+            verdict(covered >= 0.85 * len(samples)),
+        ),
     ]
 
 
@@ -54,9 +112,7 @@ def _ordering(
         f"{lower.count(True)} of {len(sizes)} sizes, higher at {higher}."
     )
     claim = f"{name.upper()} is lower under the {better} policy than under the {worse} policy"
-    return Claim(
-        _PAPER, claim, theirs, ours + _STAND_IN * (worse == "observed"), verdict(*lower), _FIGURE
-    )
+    return Claim(_PAPER, claim, theirs, ours, verdict(*lower), _FIGURE)
 
 
 def _trend(runs: list[dict], sizes: list[int], name: str, theirs: str) -> Claim:
@@ -79,7 +135,7 @@ def _service(runs: list[dict], sizes: list[int]) -> Claim:
         _PAPER,
         "Above n_min every policy serves almost all requests (taken as 99%)",
         "at least 99.95%",
-        f"The least from 1.2 n_min on: {ours}.{_STAND_IN}",
+        f"The least from 1.2 n_min on: {ours}.",
         verdict(*[share >= 0.99 for share in least.values()]),
         _FIGURE,
     )

@@ -1,4 +1,4 @@
-"""Table I and figure 2 of Volkov, Aslam and Rus, for Manhattan in 27 stations.
+"""Table I and figure 2 of Volkov, Aslam and Rus, with Chicago's real drivers.
 
 python -m experiments.volkov.reproduce --data FOLDER
 """
@@ -11,8 +11,11 @@ import pyarrow.csv
 
 import taxisim
 from experiments.claims import Claim
+from experiments.volkov.drivers import coverage, halves, left_out
 from experiments.volkov.figure import draw_figure_2
-from experiments.volkov.findings import claims_from
+from experiments.volkov.findings import about_drivers, about_manhattan, claims_from
+from experiments.volkov.suspects import suspects
+from experiments.yang.study import data_files, missing_files
 from taxisim.analysis.ensemble import mean_interval
 
 MULTIPLES = (1, 1.2, 1.4, 1.6, 1.8, 2, 4)
@@ -24,40 +27,61 @@ SATURATED = {
     "horizon": "50 d",
     "replicates": 3,
 }
-FILES = {
-    "network.path": "manhattan-ready/edges.csv",
-    "network.nodes": "manhattan-ready/nodes.csv",
-    "demand.path": "manhattan-trips/nyc_2013-03-01_8-12.csv.gz",
+WINDOWS = {
+    "12:00 to 18:00": {},
+    "06:00 to 12:00": {"demand.start": "2022-04-01 06:00", "demand.end": "2022-04-01 12:00"},
+    "18:00 to 24:00": {"demand.start": "2022-04-01 18:00", "demand.end": "2022-04-02 00:00"},
 }
+CHICAGO, MANHATTAN = (Path(__file__).with_name(f"{city}.yaml") for city in ("chicago", "manhattan"))
 
 
 def reproduce(out: Path, figures: Path, data: Path | None) -> list[Claim]:
-    if data is None or not all((data / file).is_file() for file in FILES.values()):
-        print(f"Volkov et al. is skipped: it needs {', '.join(FILES.values())} in the data folder.")
+    if missing := missing_files([CHICAGO, MANHATTAN], data):
+        print(f"Volkov et al. is skipped: it needs {', '.join(missing)} in the data folder.")
         return []
 
-    def config(name: str, settings: dict[str, object]) -> taxisim.Config:
-        paths = {key: data / file for key, file in FILES.items()}
-        return taxisim.load(Path(__file__).with_name(name), paths | settings)
+    def config(path: Path, settings: dict[str, object]) -> taxisim.Config:
+        paths = {key: data / file for key, file in data_files(path).items()}
+        return taxisim.load(path, paths | settings)
 
-    taxisim.run(config("unmanaged.yaml", {}), out=out / "unmanaged")
-    n_min = taxisim.check(config("manhattan.yaml", {})).facts["n_min"]
-    by_policy = {
-        "policy.trips": out / "unmanaged" / "requests.parquet",
-        f"sweep.{POLICY}": list(POLICIES),
+    def runs_in(path: Path, policies: list[str]) -> pa.Table:
+        n_min = taxisim.check(config(path, {})).facts["n_min"]
+        sizes = [round(multiple * n_min) for multiple in MULTIPLES]
+        axes = {f"sweep.{POLICY}": policies, "sweep.fleet.size": sizes}
+        return taxisim.sweep(config(path, axes), out=out / path.stem).runs
+
+    runs, without_ids = runs_in(CHICAGO, list(POLICIES)), runs_in(MANHATTAN, ["hm", "arrival"])
+    probes = pa.concat_tables(
+        taxisim.sweep(
+            config(CHICAGO, SATURATED | {f"sweep.{POLICY}": [policy], "fleet.size": size}),
+            out=out / f"capacity-{policy}",
+        ).runs.select([POLICY, "fleet_size", "demand_rate", "throughput", "pace", "n_min"])
+        for policy, size in {run[POLICY]: run["n_min"] for run in runs.to_pylist()}.items()
+    )
+    files = halves(data / data_files(CHICAGO)["demand.path"], out)
+    tables = {
+        "table-1": _table_1(taxisim.summarise(runs, [POLICY])),
+        "n-min": [_minimum_fleet(probes, policy) for policy in POLICIES],
+        "suspects": suspects(config(CHICAGO, {})),
+        "left-out": [
+            {"window": name} | left_out(config(CHICAGO, window), *files)
+            for name, window in WINDOWS.items()
+        ],
+        "coverage": coverage(config(CHICAGO, {})),
     }
-    sizes = {"sweep.fleet.size": [round(multiple * n_min) for multiple in MULTIPLES]}
-    runs = taxisim.sweep(config("manhattan.yaml", by_policy | sizes), out=out / "table-1").runs
-    saturated = config("manhattan.yaml", by_policy | SATURATED | {"fleet.size": n_min})
-    probes = taxisim.sweep(saturated, out=out / "capacity").runs
-
-    table = _table_1(taxisim.summarise(runs, [POLICY]))
-    fleets = [_minimum_fleet(probes, policy) for policy in POLICIES]
     figures.mkdir(parents=True, exist_ok=True)
-    _write(table, figures / "table-1.csv")
-    _write(fleets, figures / "n-min.csv")
-    draw_figure_2(table, figures / "figure-2.png")
-    return claims_from(runs.rename_columns({POLICY: "policy"}).to_pylist(), fleets)
+    for name, rows in tables.items():
+        _write(rows, figures / f"{name}.csv")
+    draw_figure_2(tables["table-1"], figures / "figure-2.png")
+    return [
+        *claims_from(_rows(runs), tables["n-min"]),
+        *about_manhattan(_rows(without_ids)),
+        *about_drivers(tables["left-out"], tables["coverage"]),
+    ]
+
+
+def _rows(runs: pa.Table) -> list[dict]:
+    return runs.rename_columns({POLICY: "policy"}).to_pylist()
 
 
 def _table_1(means: pa.Table) -> list[dict]:

@@ -23,7 +23,8 @@ class Observation(Section):
     `origin` and `destination` (node ids or station names), such as a run's `requests.parquet`. By
     default the demand's own trips, which then need vehicle ids."""
     max_gap: PositiveDuration = 3600.0
-    """For `observed`: a longer time between two trips of a taxi is a break, and is left out."""
+    """For `observed`: a longer time between two trips of a taxi is a break, and is left out.
+    Before a pick-up at a station where taxis queue, up to four times as long counts as waiting."""
 
 
 class StationSteering(Observation, Clustering):

@@ -163,6 +163,8 @@ class Trips:
     """Recorded seconds from pick-up to drop-off. NaN if missing or negative."""
     vehicle: Int32s | None = None
     """The recorded taxi, numbered from 0. -1 if missing."""
+    dropped_before: Int32s | None = None
+    """It differs between two trips of a taxi if a trip between them was dropped for its places."""
     shares: Floats | None = None
     """1 if open to sharing, 0 if not, NaN if not given."""
     max_detour: Floats | None = None

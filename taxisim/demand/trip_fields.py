@@ -49,8 +49,8 @@ class TripFields:
         return self._written_and_asked(table)[1]
 
     def others(self, table: Table) -> dict[str, Any]:
-        """By their names in `Trips`. Vehicles are not yet `numbered`. `is_arrival` marks the rows
-        whose own time is still that of their arrival."""
+        """By their names in `Trips`, but for the vehicles. `is_arrival` marks the rows whose own
+        time is still that of their arrival."""
         named, fields = self._named, dict[str, Any]()
         if self._limits or (self._earliest and self._columns.is_booking):
             booked, asked, is_arrival = self._written_and_asked(table)
@@ -65,8 +65,6 @@ class TripFields:
             fields["wheelchair"] = _are_wheelchairs(Column(table, named["wheelchair"]))
         if "pooled" in named:
             fields["pooled"] = _are_pooled(Column(table, named["pooled"]))
-        if "vehicle" in named:
-            fields["vehicle"] = blank_to_null(table.texts(named["vehicle"])).dictionary_encode()
         if "shares" in named:
             fields["shares"] = table.optional_flags(named["shares"])
         if "max_detour" in named:
@@ -82,6 +80,11 @@ class TripFields:
             if seconds is not None:
                 fields["duration"][good] = np.where(seconds >= 0, seconds, np.nan)
         return fields
+
+    def vehicles(self, table: Table) -> pa.DictionaryArray | None:
+        """Not yet `numbered`."""
+        name = self._named.get("vehicle")
+        return blank_to_null(table.texts(name)).dictionary_encode() if name else None
 
     def _written_and_asked(self, table: Table) -> tuple[Times, Times, Bools]:
         """The last says where the time that is asked for is that of the arrival."""
@@ -157,6 +160,15 @@ def _are_pooled(column: Column) -> Bools:
     if column.is_called("trips rides count size") and column.numbers is not None:
         return np.asarray(column.numbers > 1)
     return _each(column, lambda word: bool(FLAGS.get(word, has_word(word, r"x shared pool\w*"))))
+
+
+def vehicle_fields(vehicle: Int32s | None, time: Floats, kept: Bools) -> dict[str, Int32s]:
+    """Of the rows that are kept, by their names in `Trips`."""
+    if vehicle is None or (vehicle[kept] < 0).all():
+        return {}
+    turn = vehicle * (np.ptp(time) + 1) + (time - time.min())
+    dropped = np.searchsorted(np.sort(turn[~kept]), turn[kept], side="right")
+    return {"vehicle": vehicle[kept], "dropped_before": dropped.astype(np.int32)}
 
 
 def numbered(parts: list[pa.DictionaryArray]) -> Int32s | None:

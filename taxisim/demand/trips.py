@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from taxisim.base.arrays import Bools
+from taxisim.base.arrays import Bools, Floats
 from taxisim.base.errors import SettingError
 from taxisim.base.notes import Notes
 from taxisim.config.demand import TripsConfig
@@ -21,7 +21,7 @@ from taxisim.demand.duplicates import are_duplicates, duplicate_notes
 from taxisim.demand.patterns import Trips
 from taxisim.demand.places import ByCoordinates, ByIds, Ends
 from taxisim.demand.timeline import Timeline, timeline_of
-from taxisim.demand.trip_fields import TripFields, numbered
+from taxisim.demand.trip_fields import TripFields, numbered, vehicle_fields
 from taxisim.demand.trip_notes import (
     bad_row_notes,
     column_notes,
@@ -80,7 +80,7 @@ def read_trips(config: TripsConfig, network: Network) -> DatedTrips:
     slots = Slots.of(config, columns, len(timeline.steady))
     window = choose_window(config, timeline, slots)
     reading.dropped.update(window.dropped)
-    kept, fields = reading.fields(places, window.inside)
+    kept, fields = reading.fields(places, window.inside, timeline.steady)
     repeats = reading.settle_duplicates(timeline, kept, fields)
     notes = count_notes(config, file, int(kept.sum()), reading.dropped, places)
     fields |= places.placed(fields["origin"], fields["destination"])
@@ -161,29 +161,35 @@ class _Reading:
         missing = Times.missing(len(part))
         return missing if times is None else missing.replaced(good, times)
 
-    def fields(self, places: ByIds | ByCoordinates, inside: Bools) -> tuple[Bools, dict[str, Any]]:
+    def fields(
+        self, places: ByIds | ByCoordinates, inside: Bools, time: Floats
+    ) -> tuple[Bools, dict[str, Any]]:
         """Which of the file's rows are kept, and their fields but for the time."""
 
         def read(table: Table) -> tuple[Ends, dict[str, Any]]:
             ends = places.ends(table)
             others = self._fields.others(table.where(ends.kept)) if ends.kept.any() else {}
+            if (vehicles := self._fields.vehicles(table)) is not None:
+                others["vehicle"] = vehicles  # Of the dropped rows too.
             return ends, others | {"origin": ends.origin, "destination": ends.destination}
 
         kept, first, bad = np.zeros(len(inside), bool), 0, BadRows()
+        was_read = kept.copy()
         parts: dict[str, list[Any]] = defaultdict(list)
         for part in self._rows.parts([*self._columns.places, *self._fields.other_names]):
             wanted, first = inside[first : first + len(part)], first + len(part)
             good, found = bad.around(part.where(wanted), read)
             if found is not None:
                 ends, fields = found
-                kept[first - len(part) + np.flatnonzero(wanted)[good][ends.kept]] = True
+                rows = first - len(part) + np.flatnonzero(wanted)[good]
+                was_read[rows], kept[rows] = True, ends.kept
                 self.dropped.update(ends.dropped)
                 for name, values in fields.items():
                     parts[name].append(values)
         self._count(bad, int(inside.sum()), len(inside))
         vehicles = numbered(parts.pop("vehicle", []))
         fields = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
-        return kept, fields if vehicles is None else fields | {"vehicle": vehicles}
+        return kept, fields | vehicle_fields(vehicles, time[was_read], kept[was_read])
 
     def settle_duplicates(self, timeline: Timeline, kept: Bools, fields: dict[str, Any]) -> Notes:
         """Warns of them, or drops them from `kept` and `fields`."""

@@ -6,99 +6,150 @@ ending up at j, not of driving there next. So the searches are treated as a hidd
 and P is its maximum-likelihood estimate, found by expectation-maximisation.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from taxisim.base.arrays import Floats, Int32s, Int64s
-from taxisim.redistribution.kernel.search import Search, count_moves
+from taxisim.redistribution.kernel.search import Search, count_moves, follow_searches
 from taxisim.redistribution.policies import arrival_policy
+from taxisim.redistribution.records import Records
+from taxisim.redistribution.searches import Searches, balanced, longest_searches, searches_in
 from taxisim.redistribution.system import Stations
 
 _MAX_ROUNDS = 1000
-_MAX_WORK = 5e9
+_MAX_WORK = 1e9
 _MAX_GAP_STEPS = 120
 _PRIOR_MOVES = 1.0
-"""Each station counts as having sent this many taxis by the arrival policy, so that a station
-that was never seen to send one has a row, and every station with riders can be reached."""
+"""Each station counts as having sent this many taxis by the arrival policy, and got them back. So
+every station has a row and can be reached, and none gains or loses a taxi."""
 
 
 @dataclass(frozen=True, eq=False)
-class Searches:
-    """One entry for each time between two trips of a taxi."""
+class Chain:
+    """Expected counts, in steps of `unit` seconds."""
 
-    start: Int64s
-    """The station of the drop-off."""
-    end: Int64s
-    """The station of the next pick-up."""
-    seconds: Floats
+    moves: Floats
+    """From i to j, without a rider."""
+    found: Floats
+    """The searches that end at each station."""
+    steps: Int32s
+    unit: float
+
+    @property
+    def seconds(self) -> float:
+        """The mean search."""
+        return float((self.moves * self.steps).sum() * self.unit / self.found.sum())
+
+    def policy(self, stations: Stations) -> Floats:
+        """Rounds within a station are counted anew in the model's steps, to keep their time."""
+        moves = self.moves.copy()
+        longer = self.steps * self.unit / (stations.steps * stations.time_step)
+        np.fill_diagonal(moves, np.diag(moves * longer))
+        moves += _prior(stations)
+        return np.asarray(moves / moves.sum(axis=1, keepdims=True))
 
 
-def searches_between(
-    taxi: Int64s, pickup: Floats, dropoff: Floats, origin: Int64s, destination: Int64s, limit: float
+@dataclass(frozen=True, eq=False)
+class Observed:
+    stations: Stations
+    records: Records
+    longest: Floats
+    """The longest gap that counts as a search, by the station of the pick-up."""
+    seen: Searches
+    ended_by: Int64s
+    """The trip that each of `seen` leads to."""
+    searches: Searches
+    """`seen`, made to stand for the hidden ones too, and then the direct drives that were added."""
+    chain: Chain
+
+    @property
+    def policy(self) -> Floats:
+        return self.chain.policy(self.stations)
+
+    def policy_if(self, weight: Floats, effort: float) -> Floats:
+        """If each trip of the records had been made `weight` times."""
+        seen = replace(self.seen, weight=self.seen.weight * weight[self.ended_by])
+        searches = standing_for_all(self.stations, self.records, seen, weight)
+        chain = fit_chain(self.stations, searches, self.records.slot, self.chain, effort)
+        return chain.policy(self.stations)
+
+
+def observe(stations: Stations, records: Records, max_gap: float) -> Observed:
+    longest = longest_searches(records, stations.count, max_gap)
+    seen, ended_by = searches_in(records, longest)
+    searches = standing_for_all(stations, records, seen, np.ones(len(records.taxi)))
+    chain = fit_chain(stations, searches, records.slot)
+    return Observed(stations, records, longest, seen, ended_by, searches, chain)
+
+
+def standing_for_all(
+    stations: Stations, records: Records, seen: Searches, weight: Floats
 ) -> Searches:
-    """From trips in any order. Gaps over `limit` seconds, and overlapping trips, are left out.
-
-    So are the gaps next to a trip whose station is -1, and those of a taxi numbered -1.
-    """
-    order = np.lexsort((pickup, taxi))
-    first, second = order[:-1], order[1:]
-    gap = pickup[second] - dropoff[first]
-    kept = (taxi[first] == taxi[second]) & (taxi[first] >= 0) & (gap >= 0) & (gap <= limit)
-    kept &= (destination[first] >= 0) & (origin[second] >= 0)
-    return Searches(destination[first[kept]], origin[second[kept]], gap[kept])
+    dropoffs, pickups = (
+        np.bincount(end, weight, stations.count).astype(float)
+        for end in (records.destination, records.origin)
+    )
+    return balanced(seen, dropoffs, pickups, stations.seconds)
 
 
-def observed_policy(stations: Stations, searches: Searches) -> Floats:
-    """The policy that makes the searches most likely."""
-    unit = max(stations.time_step, float(searches.seconds.max()) / _MAX_GAP_STEPS)
+def fit_chain(
+    stations: Stations,
+    searches: Searches,
+    slot: float,
+    start: Chain | None = None,
+    effort: float = 1.0,
+) -> Chain:
+    """The chain that makes the searches most likely. `effort` is a share of the usual rounds."""
+    count, direct = stations.count, stations.seconds[searches.start, searches.end]
+    longest = max(searches.seconds.max() + slot, direct.max())
+    unit = max(stations.time_step, longest / _MAX_GAP_STEPS)
     steps = np.maximum(1, np.rint(stations.seconds / unit)).astype(np.int32, order="C")
-    count = stations.count
-    seen = _tally(searches, np.rint(searches.seconds / unit).astype(np.int64), steps)
-    found = np.bincount(searches.end, minlength=count)
-    policy, beta = np.full((count, count), 1 / count), np.full(count, 0.5)
-    for _ in range(int(np.clip(_MAX_WORK / (seen.size * count), 20, _MAX_ROUNDS))):
-        moves = _expected_moves(seen, steps, (1 - beta[:, None]) * policy)
-        moves += _PRIOR_MOVES * arrival_policy(stations)
-        left = moves.sum(axis=1)
-        before, policy, beta = policy, moves / left[:, None], found / (found + left)
-        if np.abs(policy - before).max() < 1e-5:
+    gaps = np.rint(searches.seconds / unit).astype(np.int64)
+    recorded = np.arange(gaps.min(), gaps.max() + 1)
+    seen = np.zeros((len(recorded), count, count))
+    np.add.at(seen, (gaps - gaps.min(), searches.end, searches.start), searches.weight)
+    blur = _blur(recorded[:, None] - np.arange(round(longest / unit) + 2), slot / unit)
+    found, prior = seen.sum(axis=(0, 2)), _prior(stations)
+    moves = start.moves if start else np.outer(found + 1, np.full(count, 1 / count))
+    rounds = np.clip(_MAX_WORK / (blur.shape[1] * count**3), 20, _MAX_ROUNDS)
+    onward = np.zeros((count, count))
+    for _ in range(max(1, round(effort * rounds))):
+        before, onward = onward, (moves + prior) / (found + (moves + prior).sum(axis=1))[:, None]
+        if np.abs(onward - before).max() < 1e-6:
             break
-    return policy
+        moves = _expected_moves(seen.reshape(len(seen), -1), blur, steps, onward)
+    return Chain(moves, found, steps, unit)
 
 
-def _tally(searches: Searches, gaps: Int64s, steps: Int32s) -> Floats:
-    """(start, gap, end): how many searches there were.
+def _prior(stations: Stations) -> Floats:
+    sent = _PRIOR_MOVES * arrival_policy(stations)
+    return sent + sent.T
 
-    Real taxis are sometimes faster than the mean travel times allow. A gap that no chain of moves
-    gives counts as the nearest one that some chain does.
+
+def _blur(error: Int64s, slot: float) -> Floats:
+    """How likely each error of a recorded gap is, in steps. Two rounded times make a triangle.
+
+    Real taxis are sometimes faster than the mean travel times allow. The faint tails let a gap
+    that no chain of moves gives count as the nearest one that some chain does.
     """
-    count = len(steps)
-    length = int(max(gaps.max(), steps[searches.start, searches.end].max())) + 1
-    possible = np.zeros((count, length, count), bool)
-    possible[:, 0] = np.eye(count, dtype=bool)
-    for time in range(1, length):
-        for station in range(count):
-            via = np.flatnonzero(steps[:, station] <= time)
-            possible[:, time, station] = possible[:, time - steps[via, station], via].any(axis=1)
-    times = np.arange(length)[None, :, None]
-    earlier = np.maximum.accumulate(np.where(possible, times, -2 * length), axis=1)
-    later = np.minimum.accumulate(np.where(possible, times, 3 * length)[:, ::-1], axis=1)[:, ::-1]
-    nearest = np.where(times - earlier <= later - times, earlier, later)
-    seen = np.zeros(possible.shape)
-    np.add.at(seen, (searches.start, nearest[searches.start, gaps, searches.end], searches.end), 1)
-    return seen
+    triangle = np.maximum(0, 1 - np.abs(error) / max(slot, 1))
+    return np.asarray(triangle + 1e-9 * np.exp(-np.minimum(np.abs(error), 300)))
 
 
-def _expected_moves(seen: Floats, steps: Int32s, onward: Floats) -> Floats:
-    count, length, _ = seen.shape
+def _expected_moves(seen: Floats, blur: Floats, steps: Int32s, onward: Floats) -> Floats:
+    """`seen` has a row for each recorded gap, and `blur` a column for each true one."""
+    count, length = len(steps), blur.shape[1]
+    forward, backward = np.zeros((2, length * count, count))
     search = Search(
         steps=steps,
         onward=onward,
-        seen=np.ascontiguousarray(seen.transpose(1, 2, 0)).reshape(-1, count),
-        forward=np.zeros((length * count, count)),
-        backward=np.zeros((length * count, count)),
+        forward=forward,
+        backward=backward,
         moves=np.zeros((count, count)),
     )
+    follow_searches(search)
+    chance = blur @ forward.reshape(length, -1)
+    np.matmul(blur.T, seen / np.maximum(chance, 1e-250), out=backward.reshape(length, -1))
     count_moves(search)
     return search.moves

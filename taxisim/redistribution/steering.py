@@ -7,9 +7,9 @@ from taxisim.config.steering import StationSteering
 from taxisim.demand.demand import Demand
 from taxisim.network.graph import Network
 from taxisim.redistribution.clusters import cluster
-from taxisim.redistribution.observed import observed_policy
+from taxisim.redistribution.observed import observe
 from taxisim.redistribution.policies import COMPUTED
-from taxisim.redistribution.records import recorded_searches
+from taxisim.redistribution.records import read_records
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +27,8 @@ def steering(
     clusters = cluster(config, network, demand, time_step)
     zones, stations = clusters.zones, replace(clusters.stations, time_step=time_step)
     if config.redistribution == "observed":
-        searches = recorded_searches(config, "policy.stations", network.ids, zones.zone_of, demand)
-        matrix = observed_policy(stations, searches)
+        records = read_records(config, "policy.stations", network.ids, zones.zone_of, demand)
+        matrix = observe(stations, records, config.max_gap).policy
     else:
         matrix = COMPUTED[config.redistribution](stations)
     return Steering(zones.zone_of, zones.centre, matrix)

@@ -7,7 +7,7 @@ extended network without building it.
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,6 +62,12 @@ class Stations:
         """The mean number of taxis with a rider, when every request is served."""
         return self.taxis(self.requests, self.destinations)
 
+    def with_trips(self, trips: Floats) -> "Stations":
+        """With alpha and D from the trips between each pair. The rate stays."""
+        leaving = trips.sum(axis=1, keepdims=True)
+        destinations = np.divide(trips, leaving, np.eye(len(trips)), where=leaving > 0)
+        return replace(self, arrivals=leaving[:, 0] / leaving.sum(), destinations=destinations)
+
     def taxis(self, departures: Floats, matrix: Floats) -> float:
         """The taxis under way when `departures` a step leave by `matrix`."""
         return float(departures @ (matrix * self.steps).sum(axis=1))
@@ -96,6 +102,14 @@ def minimum_fleet(stations: Stations, policy: Floats) -> int | None:
     """n_min: the fewest taxis that meet the stability condition."""
     critical = critical_fleet(stations, policy)
     return None if critical is None else math.floor(critical * (1 + 1e-12)) + 1
+
+
+def first_to_starve(stations: Stations, policy: Floats) -> int | None:
+    """The station that sets n_min. None if there is no n_min, or if all run short together."""
+    balance = vacant_balance(policy, stations.surplus)
+    if balance is None or not stations.surplus.any():
+        return None
+    return int(np.argmin(np.where(stations.arrivals > 0, balance.spare(), np.inf)))
 
 
 def steady_state(stations: Stations, policy: Floats, fleet: float) -> SteadyState:

@@ -2,18 +2,16 @@
 
 from typing import Any
 
-import numpy as np
-
 from taxisim.base.errors import InputError
 from taxisim.base.notes import Notes
 from taxisim.config.stations import StationsScenario
 from taxisim.demand.overload import overload_error
 from taxisim.model.interface import Outcome, SteadyState, Tick
+from taxisim.redistribution.system import first_to_starve
 from taxisim.stations.extended import extended_size
 from taxisim.stations.inputs import Inputs, load
 from taxisim.stations.simulation import MAX_WAITING, Simulation, warm_up
 from taxisim.stations.tables import UNITS, outcome
-from taxisim.theory.balance import vacant_balance
 
 __all__ = [
     "ENGINE_VERSION",
@@ -28,7 +26,7 @@ __all__ = [
     "unit",
 ]
 
-ENGINE_VERSION = 3
+ENGINE_VERSION = 4
 
 _TOLERATED_ROUNDING = 0.05
 _WITHOUT_PEAKS = "This model holds the demand at its mean rate, so N* leaves out the peaks."
@@ -52,7 +50,7 @@ def describe(inputs: Inputs, scenario: StationsScenario) -> Notes:
     stations = inputs.stations
     mean_trip, size = stations.busy / stations.rate, extended_size(stations.steps)
     facts = {"stations": stations.count, "extended_nodes": size, "mean_trip": mean_trip}
-    notes = Notes(facts | {"n_min": inputs.n_min})
+    notes = Notes(facts | inputs.n_min_columns)
     notes.summary.append(
         f"Stations: {stations.count}, with {stations.rate:.4g} requests a second and a mean trip "
         f"of {mean_trip:,.0f} s. The extended network has {size:,} nodes."
@@ -68,16 +66,16 @@ def describe(inputs: Inputs, scenario: StationsScenario) -> Notes:
 
 
 def _stability(inputs: Inputs, name: str) -> Notes:
-    balance = vacant_balance(inputs.policy, inputs.stations.surplus)
-    if balance is None:
+    if inputs.n_min is None:
         warning = (
             "The policy has no n_min: it leaves a station short in any fleet, or traps vacant "
             "taxis in several parts of the city."
         )
         return Notes(warnings=[warning])
-    notes = Notes(summary=[f"The {name} policy is stable from n_min = {inputs.n_min:,} taxis."])
-    if inputs.stations.surplus.any():
-        first = int(np.argmin(np.where(inputs.stations.arrivals > 0, balance.spare(), np.inf)))
+    within = " (95% interval {:,} to {:,})".format(*inputs.interval) if inputs.interval else ""
+    said = f"The {name} policy is stable from n_min = {inputs.n_min:,} taxis{within}."
+    notes = Notes(summary=[said])
+    if (first := first_to_starve(inputs.stations, inputs.policy)) is not None:
         notes.details.append(f"Under {name}, station {inputs.city.names[first]} starves first.")
     return notes
 

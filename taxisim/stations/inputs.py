@@ -9,7 +9,7 @@ import pyarrow as pa
 from taxisim.base.arrays import Floats, Int32s
 from taxisim.base.notes import Notes
 from taxisim.config.reuse import shared
-from taxisim.config.stations import ClustersConfig, StationsScenario
+from taxisim.config.stations import ClustersConfig, StationPolicy, StationsScenario
 from taxisim.demand.city import load_city
 from taxisim.demand.day_total import day_total
 from taxisim.demand.demand import Demand
@@ -17,10 +17,11 @@ from taxisim.demand.limits import within_limits
 from taxisim.demand.reality_check import reality_notes, vehicle_notes
 from taxisim.network.graph import Network
 from taxisim.redistribution.clusters import cluster, recorded_seconds
-from taxisim.redistribution.observed import Searches, observed_policy
+from taxisim.redistribution.observed import observe
 from taxisim.redistribution.policies import COMPUTED, floor, hm_policy
-from taxisim.redistribution.records import recorded_searches
+from taxisim.redistribution.records import read_records
 from taxisim.redistribution.system import Stations, critical_fleet, minimum_fleet
+from taxisim.stations.drivers import n_min_interval, observed_notes, width_warnings
 from taxisim.stations.matrices import given_policy, given_stations
 
 _ROUTING_STEP = 1.0
@@ -47,6 +48,8 @@ class Inputs:
     policy: Floats
     """P."""
     notes: Notes
+    interval: tuple[int, int] | None = None
+    """Of n_min, if the policy is learned from records."""
 
     @property
     def network(self) -> Network | None:
@@ -59,6 +62,11 @@ class Inputs:
     @functools.cached_property
     def n_min(self) -> int | None:
         return minimum_fleet(self.stations, self.policy)
+
+    @property
+    def n_min_columns(self) -> dict[str, int | None]:
+        low, high = self.interval or (None, None)
+        return {"n_min": self.n_min, "n_min_low": low, "n_min_high": high}
 
     @functools.cached_property
     def hm_n_min(self) -> int | None:
@@ -122,33 +130,22 @@ def _assumed(config: ClustersConfig, network: Network, demand: Demand, count: in
 
 
 def _inputs(city: City, scenario: StationsScenario) -> Inputs:
-    config, notes = scenario.policy, city.notes
+    config = scenario.policy
     stations = replace(city.stations, time_step=scenario.time_step)
+    if config.redistribution == "observed":
+        return _observed(city, stations, config)
     if config.redistribution == "matrix" and config.matrix is not None:
         policy = given_policy(config.matrix, stations)
-    elif config.redistribution == "observed":
-        places = city.network.ids if city.network else city.names
-        searches = recorded_searches(config, "policy", places, city.station_of, city.demand)
-        policy = observed_policy(stations, searches)
-        notes += _observed(searches, stations.count)
     else:
         policy = COMPUTED[config.redistribution](stations)
-    return Inputs(city, stations, policy, notes)
+    return Inputs(city, stations, policy, city.notes)
 
 
-def _observed(searches: Searches, count: int) -> Notes:
-    gaps = len(searches.start)
-    said = f"The observed policy is learned from {gaps:,} gaps between a taxi's trips."
-    notes = Notes({"observed_gaps": gaps}, [said])
-    if gaps < 10 * count**2:
-        notes.warnings.append(
-            f"{gaps:,} gaps between trips are few for the {count**2:,} entries of the "
-            "observed policy, so it and its n_min are rough. Use more trips, or fewer stations."
-        )
-    at_once = np.bincount(searches.start, searches.seconds == 0, count)
-    if (at_once > np.bincount(searches.start, minlength=count) / 2).any():
-        notes.warnings.append(
-            "At some station most taxis find a rider at once, so riders queue there. The observed "
-            "policy assumes that each taxi's luck is its own, and is biased for such a station."
-        )
-    return notes
+def _observed(city: City, stations: Stations, config: StationPolicy) -> Inputs:
+    places, is_demand = city.network.ids if city.network else city.names, config.trips is None
+    records = read_records(config, "policy", places, city.station_of, city.demand)
+    observed = observe(stations, records, config.max_gap)
+    interval = n_min_interval(observed, is_demand)
+    notes = city.notes + observed_notes(observed, city.names, config.max_gap, is_demand)
+    notes.warnings += width_warnings(interval)
+    return Inputs(city, stations, observed.policy, notes, interval)

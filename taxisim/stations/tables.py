@@ -16,7 +16,7 @@ UNITS = column_units(
     {
         "s": "l_qos travel_time",
         "1/s": "taxi_arrival_rate",
-        "taxis": "n_min",
+        "taxis": "n_min n_min_low n_min_high",
         "share": "share_served share_empty",
     }
 )
@@ -61,7 +61,7 @@ def _summary(tally: Tally, inputs: Inputs) -> dict[str, int | float | None]:
         "demand_rate": inputs.stations.rate,
         "horizon": tally.horizon * step,
         "cpu_seconds": tally.cpu_seconds,
-        "n_min": inputs.n_min,
+        **inputs.n_min_columns,
         "l_up": ratio(size, inputs.hm_n_min or 0),
         "l_qos": _quality_metric(tally, inputs),
         "l_fc": fuel_metric(phi, beta, inputs.policy) if phi.any() else None,

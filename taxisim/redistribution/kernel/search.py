@@ -5,14 +5,12 @@ from taxisim.compiled import Struct, entry, kernel
 
 
 class Search(Struct):
-    """`seen`, `forward` and `backward` have a row for each (time, station), time first, and a
+    """`forward` and `backward` have a row for each (time, station), time first, and a
     column for each station that a search can start from."""
 
     steps: Int32Grid
     onward: FloatGrid
     """The chance that a taxi finds nobody at station i, and drives to j."""
-    seen: FloatGrid
-    """The searches that ended there and then."""
     forward: FloatGrid
     """The chance that a search gets there."""
     backward: FloatGrid
@@ -22,14 +20,18 @@ class Search(Struct):
 
 
 @entry
-def count_moves(search: Search) -> None:
-    """Fill `forward`, `backward` and `moves`, which start at 0."""
-    count = len(search.steps)
-    for start in range(count):
+def follow_searches(search: Search) -> None:
+    """Fill `forward`, which starts at 0."""
+    for start in range(len(search.steps)):
         search.forward[start, start] = 1.0
-    for row in range(len(search.seen)):
+    for row in range(len(search.forward)):
         _push_forward(search, row)
-    for row in range(len(search.seen) - 1, -1, -1):
+
+
+@entry
+def count_moves(search: Search) -> None:
+    """Fill `moves`, which starts at 0. `backward` starts with the searches that end in each row."""
+    for row in range(len(search.forward) - 1, -1, -1):
         _pull_back(search, row)
 
 
@@ -49,9 +51,6 @@ def _push_forward(search: Search, row: int) -> None:
 def _pull_back(search: Search, row: int) -> None:
     count, forward, backward = len(search.steps), search.forward, search.backward
     time, station = divmod(row, count)
-    for start in range(count):
-        if forward[row, start] > 1e-250:
-            backward[row, start] = search.seen[row, start] / forward[row, start]
     for target in range(count):
         reached = (time + search.steps[station, target]) * count + target
         if reached < len(forward):

@@ -1,0 +1,140 @@
+"""How far the observed policy's n_min can be trusted, and what the user is told about it."""
+
+import math
+
+import numpy as np
+import pyarrow as pa
+from scipy.special import stdtrit
+
+from taxisim.base.arrays import Floats
+from taxisim.base.notes import Notes
+from taxisim.base.wording import counted, duration, listed
+from taxisim.redistribution.observed import Observed
+from taxisim.redistribution.policies import floor
+from taxisim.redistribution.system import Stations, critical_fleet, first_to_starve
+
+_RESAMPLES = 20
+_FEW = 20
+_TOLERATED_MISFIT = 0.1
+_WIDE = 1.5
+
+
+def n_min_interval(observed: Observed, is_demand: bool) -> tuple[int, int] | None:
+    """95%, from learning the policy again with random weights on the taxis (a Bayesian bootstrap).
+
+    `is_demand` says that the records are the demand too, which then gets the same weights. n_min is
+    set by the worst of many stations, so noise raises it: the lower end allows for that.
+    """
+    stations, rng = observed.stations, np.random.default_rng(0)
+    _, taxi = np.unique(observed.records.taxi, return_inverse=True)
+    fleets = [critical_fleet(stations, observed.policy)]
+    for _ in range(_RESAMPLES):
+        weight = np.where(observed.records.taxi < 0, 1, rng.exponential(size=taxi.max() + 1)[taxi])
+        demand = _weighted(observed, weight) if is_demand else stations
+        fleets.append(critical_fleet(demand, observed.policy_if(weight, 1 / _RESAMPLES)))
+    if None in fleets:
+        return None
+    found, *again = np.log(np.array(fleets, float))
+    margin = stdtrit(_RESAMPLES - 1, 0.975) * np.std(again, ddof=1)
+    low = math.exp(found - margin - max(0, np.mean(again) - found))
+    return math.floor(max(low, floor(stations))) + 1, math.floor(math.exp(found + margin)) + 1
+
+
+def _weighted(observed: Observed, weight: Floats) -> Stations:
+    stations, records, count = observed.stations, observed.records, observed.stations.count
+    pair = records.origin * count + records.destination
+    trips, weights = (np.bincount(pair, each, count**2) for each in (None, weight))
+    factor = (weights / np.maximum(trips, 1)).reshape(count, count)
+    return stations.with_trips(stations.arrivals[:, None] * stations.destinations * factor)
+
+
+def observed_notes(observed: Observed, names: pa.Array, max_gap: float, is_demand: bool) -> Notes:
+    gaps, stations = len(observed.ended_by), observed.stations
+    said = f"The observed policy is learned from {gaps:,} gaps between a taxi's trips."
+    notes = Notes({"observed_gaps": gaps}, [said])
+    if is_demand:
+        at_work = stations.busy + stations.rate * observed.searches.mean_seconds
+        share = stations.busy / at_work
+        notes.facts |= {"taxis_at_work": at_work, "recorded_share_occupied": share}
+        notes.summary.append(
+            f"By those gaps, {at_work:,.0f} taxis were at work on these trips on average, and "
+            f"occupied {share:.0%} of the time. Like n_min, that omits breaks and dropped trips."
+        )
+    if len(queues := np.flatnonzero(observed.longest > max_gap)):
+        limits = [f"{duration(observed.longest[k])} at station {names[k]}" for k in queues]
+        notes.details.append(
+            f"A gap of over {duration(max_gap)} is a break (policy.max_gap). Where taxis usually "
+            f"wait long for a rider, the limit is higher: {listed(limits)}."
+        )
+    notes.warnings += _too_few(observed, names) + _unfit(observed, max_gap)
+    return notes
+
+
+def width_warnings(interval: tuple[int, int] | None) -> list[str]:
+    if interval is None or interval[1] <= _WIDE * interval[0]:
+        return []
+    return [
+        f"The records leave n_min open between {interval[0]:,} and {interval[1]:,}. Use more "
+        "trips, or fewer stations."
+    ]
+
+
+def _too_few(observed: Observed, names: pa.Array) -> list[str]:
+    stations, seen, records = observed.stations, observed.seen, observed.records
+    gaps, warnings = len(seen.end), []
+    if gaps < 10 * stations.count**2:
+        warnings.append(
+            f"{gaps:,} gaps between trips are few for the {stations.count**2:,} entries of the "
+            "observed policy, so single entries are rough. Use more trips, or fewer stations."
+        )
+    if (taxis := len(np.unique(records.taxi[observed.ended_by]))) < _FEW:
+        warnings.append(
+            f"The gaps are those of only {counted(taxis, 'taxi')}, so the interval of n_min may "
+            "be too narrow."
+        )
+    first = first_to_starve(stations, observed.policy)
+    if first is not None and (there := int((seen.end == first).sum())) < _FEW:
+        warnings.append(
+            f"n_min is set by station {names[first]}, where the records show only "
+            f"{counted(there, 'gap')} before a pick-up. It may be too high. Use fewer stations."
+        )
+    pickups = np.bincount(records.origin, minlength=stations.count)
+    made_up = observed.searches.end[gaps:], observed.searches.weight[gaps:]
+    is_hidden = np.bincount(seen.end, minlength=stations.count) < pickups / 5
+    is_hidden |= np.bincount(*made_up, stations.count) > pickups / 4
+    if pickups[is_hidden].sum() > 0.05 * pickups.sum():
+        where = listed([f"station {names[k]}" for k in np.flatnonzero(is_hidden)], most=3)
+        warnings.append(
+            f"At {where}, many pick-ups follow no gap that counts as a search, so how taxis get "
+            "there is a guess. Check the vehicle ids, the drop-off times and policy.max_gap."
+        )
+    return warnings
+
+
+def _unfit(observed: Observed, max_gap: float) -> list[str]:
+    """Where the records, or the drivers, are not as the method assumes."""
+    seen, count, warnings = observed.seen, observed.stations.count, []
+    recorded, fitted = observed.searches.mean_seconds, observed.chain.seconds
+    at_once = np.bincount(seen.start, seen.seconds == 0, count)
+    if (at_once > np.bincount(seen.start, minlength=count) / 2).any():
+        warnings.append(
+            "At some station most taxis find a rider at once, so riders queue there. The observed "
+            "policy assumes that each taxi's luck is its own, and is biased for such a station."
+        )
+    if abs(fitted - recorded) > _TOLERATED_MISFIT * recorded:
+        warnings.append(
+            f"The mean gap between trips is {duration(recorded)} in the records, but "
+            f"{duration(fitted)} at the stations' travel times, so n_min is off too. Check the "
+            "travel times, or use more stations."
+        )
+    if observed.records.slot > recorded:
+        warnings.append(
+            f"Times are rounded to {duration(observed.records.slot)}, which is longer than the "
+            "mean gap between trips. They say little about how taxis search, or about n_min."
+        )
+    if np.median(observed.records.gaps()[2]) > max_gap:
+        warnings.append(
+            f"Most gaps between a taxi's trips are over {duration(max_gap)} (policy.max_gap). If "
+            "the records are only a sample of each taxi's trips, n_min is too high."
+        )
+    return warnings
