@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-# A folder with the public data sets, for the experiments that need them (docs/reproduction.md).
+# A folder with the public data sets, for the experiments that need them (docs/reference/data.md).
 DATA ?=
 WITH_DATA := $(if $(DATA),--data "$(DATA)")
 # The oldest Python that we admit, and the newest for which all our dependencies have wheels.
@@ -50,9 +50,10 @@ bench: $(VENV)/installed-dev
 
 reproduce: $(VENV)/installed-dev
 	$(BIN)/python -m experiments.reproduce $(WITH_DATA)
+	$(BIN)/python -m tools.reference
 
 docs: $(VENV)/installed
-	$(BIN)/python -m tools.config_reference
+	$(BIN)/python -m tools.reference
 
 wheel-check: $(VENV)/installed-dev
 	$(BIN)/python -m tools.wheel_check

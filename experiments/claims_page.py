@@ -1,18 +1,32 @@
 """Claims are stored beside their figures, so the page can be rewritten after any one paper."""
 
 import csv
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
 
 from experiments.claims import Claim
 from experiments.revised_tests import REVISED
 
-BEGIN, END = "<!-- claims: written by experiments.reproduce -->", "<!-- end of claims -->"
-BEGIN_COUNTS, END_COUNTS = (
-    "<!-- counts: written by experiments.reproduce -->",
-    "<!-- end of counts -->",
-)
+_INTRODUCTION = """\
+# The papers' claims
+
+`make docs` writes this page from the results of [rerunning the papers](../background/papers.md).
+The tests and their thresholds are ours. Brackets are 95% intervals. A difference counts if the two
+intervals do not overlap or, for paired runs, if its own interval excludes 0.
+
+| Holds | Meaning |
+| --- | --- |
+| yes | The results bear out every test of the claim. |
+| partly | They bear out some tests, and contradict others. |
+| partly, rest unclear | They bear out some tests, and cannot decide the others. |
+| cannot tell | They neither bear the claim out nor contradict it, as when intervals overlap. |
+| no | They go against a test, and bear out none. |
+
+**The tests were not all fixed in advance.** A † marks each claim whose test or settings were chosen
+or changed after its first results were seen, and the list under each table says how. Such a verdict
+is weaker evidence. The rule that tells "cannot tell" from "no" was also made after the results were
+known. It turned no verdict into a yes."""
 _FILE = "claims.csv"
 _COUNTED_AS = {
     "Hold": ("yes",),
@@ -42,20 +56,11 @@ def store_claims(folder: Path, claims: Sequence[Claim], *, is_complete: bool) ->
         writer.writerows(map(asdict, latest.values()))
 
 
-def with_claims(page: str, claims: Mapping[str, Sequence[Claim]]) -> str:
-    """The page with new tables between its markers. The keys link to each paper's figures."""
-    papers = {link: found for link, found in claims.items() if found}
-    if BEGIN_COUNTS in page:
-        page = _between(page, BEGIN_COUNTS, END_COUNTS, [_counts(list(papers.values()))])
-    return _between(page, BEGIN, END, [_table(link, found) for link, found in papers.items()])
-
-
-def _between(page: str, begin: str, end: str, parts: list[str]) -> str:
-    before, _, rest = page.partition(begin)
-    _, found, after = rest.partition(end)
-    if not found:
-        raise ValueError(f"the page should have {begin}, and then {end}")
-    return "\n\n".join([before + begin, *parts, end + after])
+def page(published: Path, names: Sequence[str]) -> str:
+    """docs/reference/claims.md, from the claims that are stored under these names."""
+    papers = {name: claims for name in names if (claims := stored_claims(published / name))}
+    tables = [_table(f"../../results/published/{name}", claims) for name, claims in papers.items()]
+    return "\n\n".join([_INTRODUCTION, _counts(list(papers.values())), *tables]) + "\n"
 
 
 def _counts(papers: list[Sequence[Claim]]) -> str:
@@ -68,7 +73,7 @@ def _counts(papers: list[Sequence[Claim]]) -> str:
 
 def _table(link: str, claims: Sequence[Claim]) -> str:
     lines = [
-        f"### {claims[0].paper}",
+        f"## {claims[0].paper}",
         "",
         "| Claim | The paper | taxisim | Holds |",
         "| --- | --- | --- | --- |",

@@ -1,4 +1,4 @@
-"""Regenerate the published figures, and the table of claims in docs/reproduction.md.
+"""Regenerate the published figures and claims. `make docs` copies them into the manual.
 
 python -m experiments.reproduce [--data FOLDER] [--only NAME...]
 """
@@ -11,16 +11,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import taxisim
-from experiments.claims_page import store_claims, stored_claims, with_claims
+from experiments.claims_page import store_claims
 from experiments.yang.study import EXPERIMENTS, missing_files
 
-NAMES = ("yang_li", "phase_transition", "volkov", "ramezani", "policies")
+NAMES = ("yang_li", "phase_transition", "volkov", "ramezani", "policies", "headline")
 """Each is a package with a function `reproduce.reproduce(out, figures, data) -> claims`."""
 
 
 def reproduce(names: Sequence[str], data: Path | None, root: Path) -> None:
-    """`root` has the page, in docs/, and gets the results."""
-    published, page = root / "results" / "published", root / "docs" / "reproduction.md"
+    """`root` gets the results."""
+    published = root / "results" / "published"
     for name in names:
         print(f"Reproducing {name}.", flush=True)
         began = time.monotonic()
@@ -28,8 +28,6 @@ def reproduce(names: Sequence[str], data: Path | None, root: Path) -> None:
         claims = module.reproduce(root / "results" / "reproduce" / name, published / name, data)
         is_complete = not missing_files(sorted((EXPERIMENTS / name).glob("*.yaml")), data)
         store_claims(published / name, claims, is_complete=is_complete)
-        stored = {f"../results/published/{n}": stored_claims(published / n) for n in NAMES}
-        page.write_text(with_claims(page.read_text("utf-8"), stored), "utf-8")
         print(f"{name} took {time.monotonic() - began:.0f} s.", flush=True)
 
 
@@ -44,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given = parser.parse_args(arguments)
     if given.data is not None and not given.data.is_dir():
         parser.error(
-            f"{given.data} is not a folder. docs/reproduction.md says what it should hold."
+            f"{given.data} is not a folder. docs/reference/data.md says what it should hold."
         )
     try:
         reproduce(given.only, given.data, EXPERIMENTS.parent)

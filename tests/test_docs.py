@@ -1,4 +1,4 @@
-"""The docs' commands and the example configs work, and the generated pages are current."""
+"""The manual's commands work, what it names exists, and its generated pages are current."""
 
 import os
 import re
@@ -10,38 +10,51 @@ from pathlib import Path
 import pytest
 
 import taxisim
-from tools import config_reference
+from taxisim.config.models import SCENARIOS
+from taxisim.config.problems import sections_in
+from tools import reference
+from tools.reference import commands, python
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+FOR_USERS = [page for page in PAGES if page.name not in (*reference.PAGES, "code.md")]
 BASH = shutil.which("bash")  # By its bare name, Windows would start that of its Linux subsystem.
-SMALL_CITY = """
-network: {kind: lattice, side: 5}
-demand: {kind: uniform, rate: 0.2}
-fleet: {size: 8}
-horizon: 500
-replicates: 2
-"""
+FILE = re.compile(r"# (add to )?([\w-]+\.\w+)\n")
+"""The first line of a block that the reader saves as a file, or adds to one."""
 
 
-def blocks(page):
-    """Blocks of shell and Python. `make` runs these very tests, and FOLDER is the public data."""
-    found = re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
-    return [(kind, code) for kind, code in found if not re.search(r"^make |FOLDER", code, re.M)]
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def steps(page):
+    """Blocks of shell and Python, and files. `make` runs these very tests."""
+    blocks = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    return [
+        (kind, code)
+        for kind, code in blocks
+        if FILE.match(code) or (kind in ("sh", "python") and not code.startswith("make "))
+    ]
 
 
 @pytest.mark.manual
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p)], ids=lambda page: page.name)
-def test_the_commands_of_a_page(page, tmp_path):
-    shutil.copytree(ROOT / "configs", tmp_path / "configs")
-    (tmp_path / "city.yaml").write_text(SMALL_CITY)
-    taxisim.run(tmp_path / "city.yaml", out=tmp_path / "results" / "city")
+@pytest.mark.parametrize("page", [page for page in PAGES if steps(page)], ids=name_of)
+def test_a_page_can_be_followed_in_an_empty_folder(page, tmp_path):
+    """Only the background may count on the checkout's configs."""
+    if page.parent.name == "background":
+        shutil.copytree(ROOT / "configs", tmp_path / "configs")
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    for kind, code in blocks(page):
-        (tmp_path / "example").write_text(code if kind == "sh" else f"import taxisim\n{code}")
+    for kind, code in steps(page):
+        if file := FILE.match(code):
+            with (tmp_path / file[2]).open("r+" if file[1] else "x+") as opened:
+                opened.read()
+                opened.write(code)
+            continue
+        (tmp_path / "example").write_text(code)
         command = [BASH, "-e", "example"] if kind == "sh" else [sys.executable, "example"]
         done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
-        assert done.returncode == 0, f"{code}\n{done.stderr}"
+        print(code, done.stdout, done.stderr, sep="\n")
+        assert done.returncode == 0
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.yaml")), ids=lambda p: p.name)
@@ -50,12 +63,70 @@ def test_an_example_config(path):
     assert all(wait > 0 for wait in runs["mean_wait"].to_pylist())
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
 
 
-def test_the_config_reference_is_current():
-    """The schema's layout is pydantic's, and may change with its version. The page's is ours."""
-    assert (ROOT / "docs" / "config.md").read_text("utf-8") == config_reference.page(), "make docs"
+def test_the_readme_leads_to_every_page():
+    found = [ROOT / "README.md"]
+    for page in found:
+        links = re.findall(r"\]\(([\w./-]+\.md)", page.read_text("utf-8"))
+        found += {(page.parent / link).resolve() for link in links} - set(found)
+    assert set(PAGES) == set(found)
+
+
+def keys_of(section, prefix=""):
+    for name, field in section.model_fields.items():
+        yield prefix + name
+        for inner in sections_in(field.annotation):
+            yield from keys_of(inner, f"{prefix}{name}.")
+
+
+@pytest.mark.parametrize("page", FOR_USERS, ids=name_of)
+def test_the_keys_flags_and_functions_on_a_page_exist_and_are_public(page):
+    text = page.read_text("utf-8")
+    keys = {key for scenario in SCENARIOS.values() for key in keys_of(scenario)}
+    named = re.findall(r"`(\w+\.[\w.]+)[`:=]", text)
+    named = {key for key in named if key.split(".")[0] in keys}
+    assert {
+        key for key in named - keys if not re.search(r"\.(csv|txt|yaml|parquet)$", key)
+    } == set()
+
+    options = [option for _, command in commands.commands() for option in command.params]
+    flags = {flag for option in options for flag in (*option.opts, *option.secondary_opts)}
+    assert set(re.findall(r"`(--[\w-]+)", text)) - flags <= {"--data", "--only"}
+
+    entry_point = "taxisim.controllers"
+    assert set(re.findall(r"\btaxisim(?:\.\w+)+", text)) - {entry_point} <= set(python.public())
+
+
+def test_the_pages_that_the_code_names_exist():
+    sources = [ROOT / "Makefile"]
+    for package in ("taxisim", "experiments", "tools", "tests"):
+        sources += (ROOT / package).rglob("*.py")
+    named = {
+        name for s in sources for name in re.findall(r"docs/[\w/-]+\.md", s.read_text("utf-8"))
+    }
+    assert named
+    assert named <= set(map(name_of, PAGES))
+
+
+@pytest.mark.parametrize("path", reference.WRITERS, ids=name_of)
+def test_a_generated_page_is_current(path):
+    """So is the README's table. The schema is left out, as its layout is pydantic's."""
+    assert path.read_text("utf-8") == reference.WRITERS[path](), "Run `make docs`."
+
+
+def test_every_command_and_option_has_its_help():
+    for name, command in commands.commands():
+        assert command.help, name
+        assert [option.name for option in commands.shown(command) if not option.help] == [], name

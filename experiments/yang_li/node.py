@@ -75,7 +75,7 @@ def _equation_8(riders: float, taxis: float, horizon: int) -> Claim:
     return claim(
         "Equation (8) gives the mean wait of recursion (1)",
         f"{printed:.3f} steps for g = {riders}, l = {taxis}, T = {horizon}",
-        f"The recursion gives {exact:.3f}, and the [mended equation](theory.md#the-single-node) "
+        f"The recursion gives {exact:.3f}, and the mended equation "
         f"{theory.mean_wait(riders, taxis, horizon):.3f}.",
         verdict(is_near(printed, exact, 0.001)),
     )

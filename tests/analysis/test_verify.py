@@ -1,4 +1,4 @@
-"""The slow evidence for N*. Each test prints the figures that docs/n-star.md quotes."""
+"""The slow evidence for N*. Each test prints the figures that docs/evidence.md quotes."""
 
 import math
 

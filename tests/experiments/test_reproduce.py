@@ -5,7 +5,7 @@ import pytest
 import taxisim
 from experiments import reproduce
 from experiments.claims import Claim, verdict
-from experiments.claims_page import BEGIN, END, store_claims, stored_claims, with_claims
+from experiments.claims_page import page, store_claims, stored_claims
 from experiments.phase_transition import city, real_demand
 from experiments.revised_tests import REVISED
 from experiments.yang.rows import is_below
@@ -13,7 +13,7 @@ from experiments.yang.study import EXPERIMENTS, Study, claims_of, data_files, mi
 from experiments.yang_li import boundary, node
 
 CONFIGS = sorted(EXPERIMENTS.glob("*/*.yaml"))
-PAGE = EXPERIMENTS.parent / "docs" / "reproduction.md"
+REFERENCE = EXPERIMENTS.parent / "docs" / "reference"
 PUBLISHED = EXPERIMENTS.parent / "results" / "published"
 LATTICE = Claim("A paper", "N* is 245", "245", "N* = 281 | more", "no", "figure.png")
 CITY = Claim("A paper", "It holds in a city", "figure 2", "yes, by 3%", "yes")
@@ -56,13 +56,10 @@ def test_the_figures_after_a_skipped_one_are_made(tmp_path):
 
 def test_a_skipped_paper_keeps_what_is_published(tmp_path, capsys):
     shutil.copytree(PUBLISHED, tmp_path / "results" / "published")
-    page = tmp_path / "docs" / PAGE.name
-    page.parent.mkdir()
-    page.write_text(f"{BEGIN}{END}")
     reproduce.reproduce(["volkov"], None, tmp_path)
     assert "skipped" in capsys.readouterr().out
-    assert "### Volkov" in page.read_text("utf-8")
-    assert page.read_text("utf-8") in PAGE.read_text("utf-8")
+    kept = stored_claims(tmp_path / "results" / "published" / "volkov")
+    assert kept == stored_claims(PUBLISHED / "volkov") != []
 
 
 def test_a_mistyped_data_folder_is_refused(tmp_path, capsys):
@@ -80,16 +77,14 @@ def test_claims_that_were_skipped_stay_until_a_complete_run(tmp_path):
     assert stored_claims(tmp_path) == [again]
 
 
-def test_only_the_text_between_the_markers_changes():
-    page = with_claims(f"before\n{BEGIN}\nstale\n{END}\nafter", {"folder": [LATTICE], "none": []})
-    assert page.startswith(f"before\n{BEGIN}")
-    assert page.endswith(f"{END}\nafter")
-    assert "stale" not in page
-    assert r"| N\* = 281 \| more [Figure](folder/figure.png) | **no** |" in page
+def test_a_claim_on_the_page(tmp_path):
+    store_claims(tmp_path / "paper", [LATTICE], is_complete=True)
+    row = r"| N\* = 281 \| more [Figure](../../results/published/paper/figure.png) | **no** |"
+    assert row in page(tmp_path, ["paper", "none"])
 
 
 def test_the_page_names_every_data_file_and_published_figures_exist():
-    text = PAGE.read_text("utf-8")
+    text = (REFERENCE / "data.md").read_text("utf-8")
     assert [file for file in missing_files(CONFIGS, None) if file not in text] == []
     figures = [
         folder / claim.figure
@@ -113,5 +108,5 @@ def test_overlapping_intervals_contradict_nothing():
 
 
 def test_every_changed_test_is_owned_up_to_on_the_page():
-    text = PAGE.read_text("utf-8").replace("\\", "")
+    text = (REFERENCE / "claims.md").read_text("utf-8").replace("\\", "")
     assert [key for key, note in REVISED.items() if f"{key[1]}. {note}" not in text] == []
