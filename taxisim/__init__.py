@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from taxisim.agents.controllers import Book as Book
+    from taxisim.agents.controllers import Charge as Charge
     from taxisim.agents.controllers import City as City
     from taxisim.agents.controllers import Controller as Controller
     from taxisim.agents.controllers import Move as Move
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "Book": "agents.controllers",
+    "Charge": "agents.controllers",
     "City": "agents.controllers",
     "Config": "config.experiment",
     "Controller": "agents.controllers",

@@ -30,7 +30,7 @@ READERS = [["readers.networks", "readers.demand"], ["readers.maps"], ["readers.t
 AGENTS = [
     ["agents.run"],
     ["agents.controllers"],
-    ["agents.dispatch", "agents.idle", "agents.vehicles"],
+    ["agents.dispatch", "agents.idle", "agents.errands", "agents.vehicles"],
     ["agents.kernel"],
 ]
 ANALYSES = [["analysis.n_star", "analysis.size", "analysis.compare"], ["analysis.service"]]

@@ -13,8 +13,11 @@ from taxisim.agents.run.service import busy_taxis, clock_of
 from taxisim.agents.run.simulation import Simulation
 from taxisim.agents.run.steady_hour import with_steady_hour
 from taxisim.agents.run.tables import outcome, unit
+from taxisim.agents.vehicles.roster import roster_of
 from taxisim.agents.vehicles.types import count_by_type
 from taxisim.base.errors import SettingError
+from taxisim.base.random_streams import stream
+from taxisim.base.wording import counted
 from taxisim.config.agents import AgentsScenario
 from taxisim.config.days import chosen_days, day_of
 from taxisim.model.days import days_of, on_day, require_one_day
@@ -37,7 +40,7 @@ __all__ = [
     "unit",
 ]
 
-ENGINE_VERSION = 3
+ENGINE_VERSION = 4
 
 
 def load(scenario: AgentsScenario) -> Inputs:
@@ -47,9 +50,28 @@ def load(scenario: AgentsScenario) -> Inputs:
 def settle(inputs: Inputs, scenario: AgentsScenario) -> AgentsScenario:
     if day_of(scenario) or not chosen_days(scenario):  # Each of several days is settled alone.
         scenario = _with_horizon(inputs, _with_lead_in(inputs, scenario))
+    scenario = _with_roster(inputs, scenario)
     require_room(inputs, scenario)
     if scenario.service.zones:
         areas_of(inputs.network, inputs.demand, scenario)  # So that `check` reads the file too.
+    return scenario
+
+
+def _with_roster(inputs: Inputs, scenario: AgentsScenario) -> AgentsScenario:
+    """The duties give the fleet's size."""
+    if (roster := roster_of(scenario.fleet)) is None:
+        return scenario
+    if scenario.fleet.size not in (None, size := len(roster.vehicles)):
+        problem = f"is {scenario.fleet.size}, but fleet.duties has {counted(size, 'vehicle')}."
+        raise SettingError("fleet.size", f"{problem} Leave it out.")
+    scenario = scenario.changed({"fleet.size": size})
+    if size < scenario.fleet.counted:
+        problem = (
+            f"has {counted(size, 'vehicle')}, but fleet.types counts {scenario.fleet.counted}."
+        )
+        raise SettingError("fleet.duties", problem)
+    count_by_type(scenario.fleet)  # So that wrong types and depots show before the first run.
+    inputs.starts.of(scenario.fleet, stream(scenario.seed, 0, "starts"))
     return scenario
 
 

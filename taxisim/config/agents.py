@@ -345,6 +345,12 @@ class AgentsScenario(Scenario):
         if fleet.is_electric and charging.sites is None and fleet.depots is None:
             problem = "needs chargers. Set charging.sites to a file of them, or to a number"
             raise KeyProblem("fleet.battery" if fleet.battery else "fleet.types", problem)
+        if fleet.is_electric and self.policy.on_booking:
+            problem = (
+                "cannot be `on_booking` with batteries: a promise hours ahead would need plugs "
+                "kept free for it. Give a time, such as 30 min"
+            )
+            raise KeyProblem("policy.notice", problem)
         return self
 
     @property

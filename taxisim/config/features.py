@@ -170,6 +170,7 @@ FEATURES: dict[Feature, Callable[[Any], Any]] = {
     Feature("part of the fleet is off duty", ("fleet.schedule",)): lambda s: (
         s.fleet.schedule and min(s.fleet.schedule.values()) < 1
     ),
+    Feature("drivers work set duties, with breaks", ("fleet.duties",)): lambda s: s.fleet.duties,
     Feature("riders walk to stops", ("stops",)): lambda s: s.stops.are_used,
     Feature("some riders are in wheelchairs", ("riders.wheelchair_share",), FORMS): lambda s: (
         s.riders.wheelchair_share

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, Field, model_serializer, model_validator
 
 from taxisim.config.base import Fleet, KeyProblem, Section
+from taxisim.config.duties import Duty
 from taxisim.config.prices import TypePrices
 from taxisim.config.units import (
     Consumption,
@@ -15,6 +16,7 @@ from taxisim.config.units import (
     Power,
     Share,
     Whole,
+    either,
 )
 
 Seats = Annotated[Count, Field(le=100)]
@@ -24,6 +26,7 @@ PLAIN = "taxi"
 _ELECTRIC = ("battery", "consumption", "start_charge", "steady_draw")
 _INHERITED = ("seats", "max_parties", *_ELECTRIC)
 Battery = Annotated[Energy, Field(le=2000)]
+Duties = Annotated[tuple[Duty, ...], Field(min_length=1)]
 _ROUNDING = 1e-6
 _MOST_DRAW = 50
 
@@ -98,6 +101,9 @@ class TaxiFleet(Fleet):
     depots: InputPath | None = None
     """A table or layer of places. Taxis take them in turn. Each starts at its depot, and drives
     back there when it goes off duty."""
+    duties: Annotated[Duties | InputPath, either(list | tuple, Duties, InputPath)] | None = None
+    """A table with a driver's duty in each row, or a list of such rows. They decide `size`. A taxi
+    takes no ride that would overrun a break or the end of a duty."""
     battery: Battery | None = None
     """What a battery holds, such as `50 kWh`. Without it the vehicles have engines. `none` says so
     too, and then the other keys of an electric fleet may stay, so that a sweep can have both."""
@@ -156,6 +162,8 @@ class TaxiFleet(Fleet):
             raise KeyProblem("start", "should be `file` if and only if fleet.start_path is given")
         if self.schedule and not 0 < max(self.schedule.values()) <= 1:
             raise KeyProblem("schedule", "should give shares of fleet.size: 0 to 1, not all 0")
+        if self.duties and self.schedule:
+            raise KeyProblem("schedule", "cannot be set with fleet.duties, which say who works")
         if self.depots and self.start != "uniform":
             raise KeyProblem("start", "cannot be set with fleet.depots, where the taxis start")
         shares = sum(each.share or 0 for each in self.types.values())

@@ -43,6 +43,8 @@ from taxisim.store.writer import Store
 
 _MOST_WARNINGS_LISTED = 100
 
+_SEARCHES_FOR_A_SIZE = ("size", "compare", "find-nstar")
+
 
 class Runner:
     """Made by `open_runner`."""
@@ -256,6 +258,12 @@ def open_runner(
             ]
         if command in ("run", "sweep"):
             _require_fleet_size(config, points)
+        if command in _SEARCHES_FOR_A_SIZE and any(map(_has_duties, points)):
+            problem = (
+                f"set the fleet, so `{command}` has no size to search for. Leave them out. "
+                "`taxisim run` tries them, and `taxisim plan` finds new ones."
+            )
+            raise SettingError("fleet.duties", problem)
         cases = Cases(controller)
         loaded = [cases.of(point.scenario) for point in points]
         claim = Claim(None if out is None else Path(out), config, points, command, cases, overwrite)
@@ -282,8 +290,12 @@ def _workers(held: ExitStack, jobs: int | None, scheduler: str | None) -> Worker
     return held.enter_context(connect(scheduler))
 
 
+def _has_duties(point: Point) -> bool:
+    return bool(getattr(point.scenario.fleet, "duties", None))
+
+
 def _require_fleet_size(config: Config, points: list[Point]) -> None:
-    if any(point.scenario.fleet.size is None for point in points):
+    if any(point.scenario.fleet.size is None and not _has_duties(point) for point in points):
         other = "`taxisim sweep` runs the sizes under sweep"
         if FLEET_SIZE not in config.axes:
             other = "`taxisim find-nstar` searches for it"

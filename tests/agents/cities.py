@@ -1,5 +1,6 @@
 """Random small cities, and running them in the kernel and in its twin."""
 
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -7,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 from hypothesis import strategies as st
 
+from taxisim.agents.chargers.sites import Sites
 from taxisim.agents.idle import cruising_for
 from taxisim.agents.idle.rows import target_rows, turn_rows
 from taxisim.agents.kernel import state
@@ -16,12 +18,15 @@ from taxisim.agents.run.simulation import Simulation
 from taxisim.agents.vehicles.starts import starts_for
 from taxisim.agents.vehicles.types import needs_of, scarce, type_numbers
 from taxisim.base.random_streams import stream
+from taxisim.config.charging import Charging
+from taxisim.config.duties import Duty
 from taxisim.config.experiment import load
+from taxisim.config.units import format_time_of_day
 from taxisim.config.vehicles import VehicleType
 from taxisim.demand.build import load_demand
 from taxisim.network.graph import Network
-from tests.agents.twin import Rider, Taxi, Twin
-from tests.agents.twin_insertion import InsertingTwin
+from tests.agents.twin import Rider, Taxi
+from tests.agents.twin_errands import twin_class
 
 GIVEN = (
     "time",
@@ -206,7 +211,9 @@ def twin_of(inputs, scenario):
         )
         for i, own in enumerate(types[number] for number in type_numbers(fleet))
     ]
-    twin = (InsertingTwin if scenario.policy.inserts else Twin)(scenario, inputs, riders, taxis)
+    twin = twin_class(scenario)(scenario, inputs, riders, taxis)
+    if fleet.is_electric:
+        twin.fit_out([types[number] for number in type_numbers(fleet)], inputs.sites)
     twin.run()
     return twin
 
@@ -231,6 +238,61 @@ def services(draw, **options):
         changes |= {"policy.notice": "on_booking", "policy.booking_range": np.inf}
         changes |= {"policy.insertion.max_bookings": 6}
     return inputs, scenario.changed(changes)
+
+
+def random_duties(rng, vehicles):
+    """Within the first two minutes. Some follow at once on another, and some on the day before."""
+    for vehicle in range(vehicles):
+        times = np.sort(rng.choice(np.arange(-20, 120), 8, replace=False)).tolist()
+        times[4] = times[3 + rng.integers(2)]
+        for start, *pause, end in [times[:4], times[4:]] if rng.random() < 0.5 else [times[::2]]:
+            clock = [format_time_of_day(time % 86_400) for time in (start, end, *pause)]
+            keys = ("start", "end", "break_start", "break_end")[: 2 + 2 * rng.integers(2)]
+            yield Duty(vehicle=str(vehicle), **dict(zip(keys, clock, strict=False)))
+
+
+@st.composite
+def with_errands(draw, cities, duties=(False, True), electric=(False, True)):
+    """With firm duties, or with batteries that last for about twenty streets, or with both."""
+    inputs, scenario = draw(cities)
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+
+    def pick(*values):
+        return values[rng.integers(len(values))]
+
+    is_electric = pick(*electric)
+    if pick(*duties) or not is_electric:
+        rows = tuple(random_duties(rng, scenario.fleet.size))
+        scenario = scenario.changed({"fleet.duties": rows, "fleet.schedule": None})
+    if not is_electric:
+        return inputs, scenario
+    network, count = inputs.network, pick(1, 2, 5)
+    lengths = replace(network, metres=rng.uniform(20, 180, len(network.tail)))
+    sites = Sites(
+        tuple(map(str, range(count))),
+        rng.integers(0, network.node_count, count).astype(np.int32),
+        rng.integers(1, 3, count).astype(np.int32),
+        rng.uniform(50, 400, count),
+        np.append(True, rng.random(count - 1) < 0.7),
+    )
+    changes = {
+        "fleet.battery": pick(0.5, 1.0, 3.0) * max(1, network.node_count / 10),
+        "fleet.consumption": 0.2,
+        "fleet.start_charge": pick(0.0, 0.31, 0.8, 1.0),
+        "fleet.steady_draw": pick(0.0, 0.0, 7.31),
+        "charging": Charging(
+            below=pick(0.1, 0.25, 0.45),
+            to=pick(0.8, 1.0),
+            reserve=pick(0.0, 0.05),
+            policy=pick("threshold", "threshold"),
+            **pick({}, {"curve": 1.0}),
+        ),
+        "policy.notice": 20.0 if scenario.policy.on_booking else scenario.policy.notice,
+    }
+    if types := scenario.fleet.types:
+        engine = types["accessible"].model_copy(update={"battery": 0.0})
+        changes["fleet.types"] = types | pick({}, {"accessible": engine})
+    return replace(inputs, network=lengths, sites=sites), scenario.changed(changes)
 
 
 def with_own_needs():

@@ -4,11 +4,12 @@ import contextlib
 from unittest import mock
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from taxisim.agents.kernel import state
 from taxisim.agents.run.tables import outcome
+from taxisim.base.errors import SettingError
 from taxisim.config.network import LatticeConfig
 from taxisim.network.lattice import lattice
 from taxisim.network.routing import Nearby, nearby
@@ -20,6 +21,7 @@ from tests.agents.cities import (
     services,
     simulate,
     twin_of,
+    with_errands,
     with_own_needs,
 )
 
@@ -38,6 +40,9 @@ def assert_agrees(inputs, scenario, chunk=None):
     assert [summary["driving_time"], summary["empty_driving_time"]] == list(twin.driven.values())
     for (name, activity), cost in twin.costs.items():
         assert summary.get(f"{name}_{activity}", 0) == cost
+    if scenario.fleet.is_electric:
+        energy = [battery.energy for battery in twin.battery.values()]
+        assert run.charges.energy == pytest.approx(energy, abs=1e-6)
 
 
 def short_lists(width):
@@ -136,6 +141,34 @@ def test_types_depots_hours_and_bookings(city, width):
 @given(SERVICES, one_of(3, 100))
 def test_many_more_services(city, width):
     assert_service_agrees(city, width)
+
+
+def assert_errands_agree(city, width):
+    """A battery may be too small for the city."""
+    try:
+        assert_service_agrees(city, width)
+    except SettingError as error:
+        assume(error.key != "fleet.battery")
+        raise
+
+
+@settings(max_examples=80)
+@given(with_errands(SERVICES, electric=[False]), one_of(3, 100))
+def test_firm_duties(city, width):
+    assert_errands_agree(city, width)
+
+
+@settings(max_examples=100)
+@given(with_errands(SERVICES, electric=[True]), one_of(3, 100))
+def test_batteries_and_chargers(city, width):
+    assert_errands_agree(city, width)
+
+
+@pytest.mark.verify
+@settings(max_examples=1500)
+@given(with_errands(SERVICES), one_of(3, 100))
+def test_many_more_errands(city, width):
+    assert_errands_agree(city, width)
 
 
 @settings(max_examples=25)

@@ -29,6 +29,7 @@ class Rider:
     arrive_by: int
     shares: bool
     hails: bool
+    closes: int = -1
     direct: int = -1
     taxi: int = -1
     booking: int = -1
@@ -48,6 +49,8 @@ class Taxi:
     wheelchairs: int
     is_scarce: bool
     depot: int | None
+    on_duty: bool = False
+    errand: str | None = None
     steps_left: int = 0
     target: int | None = None
     parked: bool = False
@@ -120,28 +123,75 @@ class Twin:
         self.costs = {(name, a): 0.0 for name in self.network.costs for a in ACTIVITIES}
         self.driven = {"in all": 0, "empty": 0}
         self.vacant_arrivals = [0] * self.network.node_count
-        self.now = self.on_duty = 0
+        self.now = 0
 
     def run(self):
         for self.now in range(round(self.scenario.horizon)):  # noqa: B020
             self.follow_the_clock()
             self.arrive()
-            self.dispatch()
+            self.around_dispatch()
             self.give_up()
             self.depart()
             for taxi in self.taxis:
                 self.taxi_steps[self.activity(taxi)] += self.is_counted
                 self.driven["in all"] += self.is_counted and taxi.is_driving
                 self.driven["empty"] += self.is_counted and taxi.is_driving and not taxi.aboard
-                taxi.steps_left = max(taxi.steps_left - 1, 0)
-                taxi.is_driving &= taxi.steps_left > 0
+                self.pass_a_step(taxi)
+
+    def around_dispatch(self):
+        self.dispatch()
+
+    def pass_a_step(self, taxi):
+        taxi.steps_left = max(taxi.steps_left - 1, 0)
+        taxi.is_driving &= taxi.steps_left > 0
 
     def follow_the_clock(self):
         self.is_counted = self.now >= self.scenario.warmup
         self.map = self.maps[self.network.period_at(self.now)]
-        before, self.on_duty = self.on_duty, self.on_duty_at(self.now)
-        for taxi in self.taxis[min(before, self.on_duty) : max(before, self.on_duty)]:
-            taxi.parked, taxi.target = False, None
+        for taxi in self.taxis:
+            if taxi.on_duty != self.works(taxi, self.now):
+                taxi.on_duty, taxi.parked, taxi.target = not taxi.on_duty, False, None
+
+    def spell(self, taxi, step):
+        """None while it is off duty, "break", or something that tells its spells of work apart."""
+        return "at work" if taxi.index < self.on_duty_at(step) else None
+
+    def works(self, taxi, step):
+        return self.spell(taxi, step) not in (None, "break")
+
+    def spell_start(self, taxi, step):
+        """Of the taxi's spell in that step. 0 if it has begun, or if there is none."""
+        while step > self.now and self.spell(taxi, step - 1) == self.spell(taxi, step):
+            step -= 1
+        return step if step > self.now and self.works(taxi, step) else 0
+
+    def start_for(self, taxi, asked, node, leaves, is_empty):
+        """From where and when it can fetch a rider of that time. Between duties it goes home."""
+        start = self.spell_start(taxi, asked)
+        new_duties = [
+            step
+            for step in range(leaves + 1, start + 1)
+            if self.works(taxi, step)
+            and self.spell(taxi, step - 1) not in ("break", self.spell(taxi, step))
+        ]
+        if taxi.depot is None or not is_empty or not new_duties:
+            return node, max(start, leaves)
+        if not self.scenario.fleet.duties:
+            leaves = max([leaves, *(t + 1 for t in range(start) if self.works(taxi, t))])
+        return taxi.depot, max(start, leaves + self.map.time(node, taxi.depot))
+
+    def may_serve(self, taxi, rider):
+        return self.works(taxi, max(self.now, rider.time * self.scenario.policy.inserts))
+
+    def last_dropoff(self, taxi, rider):
+        return rider.arrive_by
+
+    def lasts(self, taxi, stops):
+        return True
+
+    def may_fetch(self, taxi, rider):
+        """After all its stops."""
+        return self.may_serve(taxi, rider)
 
     @functools.cache  # noqa: B019
     def on_duty_at(self, step):
@@ -155,10 +205,15 @@ class Twin:
     def activity(self, taxi):
         if taxi.aboard or self.has_to_go(taxi):
             return "occupied" if taxi.aboard else "fetching"
-        if taxi.index < self.on_duty:
+        if taxi.on_duty:
             return "vacant"
-        is_home = taxi.depot is None or (taxi.node == taxi.depot and taxi.steps_left == 0)
-        return "off_duty" if is_home else "to_depot"
+        return "off_duty" if self.is_home(taxi) else "to_depot"
+
+    def is_home(self, taxi):
+        return taxi.depot is None or (taxi.node == taxi.depot and taxi.steps_left == 0)
+
+    def is_vacant(self, taxi):
+        return taxi.on_duty and not taxi.stops and not taxi.errand
 
     def fits(self, taxi, riders):
         has_seats = sum(rider.party for rider in riders) <= taxi.seats
@@ -169,8 +224,7 @@ class Twin:
     def arrive(self):
         for taxi in self.taxis:
             self.make_stops(taxi)
-            is_free = not taxi.stops and taxi.index < self.on_duty
-            if taxi.steps_left == 0 and not taxi.parked and is_free:
+            if taxi.steps_left == 0 and not taxi.parked and self.is_vacant(taxi):
                 self.vacant_arrivals[taxi.node] += self.is_counted
 
     def make_stops(self, taxi):
@@ -236,7 +290,7 @@ class Twin:
         latest = min(rider.time + self.scenario.riders.max_wait, rider.pickup_by)
         booking_range = min(booking_range, latest - self.now)
         offers = []
-        for taxi in self.taxis[: self.on_duty]:
+        for taxi in [taxi for taxi in self.taxis if self.may_serve(taxi, rider)]:
             eta = taxi.steps_left + self.map.time(taxi.node, rider.origin)
             if eta <= booking_range and (stops := self.plan(taxi, rider)):
                 offers.append((eta, taxi.index, stops))
@@ -247,12 +301,13 @@ class Twin:
         if len(taxi.stops) > len(taxi.aboard) or not self.fits(taxi, [*taxi.aboard, rider]):
             return None
         if not taxi.stops:
-            return [pickup, dropoff]
+            return [pickup, dropoff] if self.may_fetch(taxi, rider) else None
         plans = [
             [pickup, *taxi.stops[:place], dropoff, *taxi.stops[place:]]
             for place in reversed(range(len(taxi.stops) + 1))
         ]
-        allowed = [plan for plan in plans if self.keeps_promises(taxi, plan)]
+        rider.closes = self.last_dropoff(taxi, rider)
+        allowed = [p for p in plans if self.keeps_promises(taxi, p) and self.lasts(taxi, p)]
         return min(
             allowed, key=lambda plan: max(self.foresee(taxi, plan)[1].values()), default=None
         )
@@ -276,14 +331,14 @@ class Twin:
         if self.scenario.sharing.detour_rule == "per_match":
             expected |= self.foresee(taxi, taxi.stops)[1]
         return all(
-            dropoffs[r] - expected[r] < r.detour_limit and dropoffs[r] <= r.arrive_by
-            for r in dropoffs
+            dropoffs[r] - expected[r] < r.detour_limit and dropoffs[r] <= r.closes for r in dropoffs
         )
 
     def book(self, rider, index, stops):
         self.queue.remove(rider)
         rider.taxi, rider.booking = index, self.now
         taxi = self.taxis[index]
+        rider.closes = self.last_dropoff(taxi, rider)
         taxi.stops, taxi.target, taxi.parked = stops, None, False
 
     def give_up(self):
@@ -300,10 +355,13 @@ class Twin:
             if self.has_to_go(taxi):
                 if taxi.node != taxi.stops[0][0]:
                     self.drive(taxi, self.map.next_edge(taxi.node, taxi.stops[0][0]))
-            elif self.activity(taxi) == "to_depot":
-                self.drive(taxi, self.map.next_edge(taxi.node, taxi.depot))
-            elif taxi.index < self.on_duty and not taxi.stops:
+            elif (target := self.bound_for(taxi)) is not None:
+                self.drive(taxi, self.map.next_edge(taxi.node, target))
+            elif self.is_vacant(taxi):
                 self.idle(taxi)
+
+    def bound_for(self, taxi):
+        return taxi.depot if self.activity(taxi) == "to_depot" else None
 
     def idle(self, taxi):
         if taxi.target == taxi.node:

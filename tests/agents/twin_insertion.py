@@ -9,7 +9,7 @@ from tests.agents.twin import Twin
 class InsertingTwin(Twin):
     def __init__(self, *arguments):
         super().__init__(*arguments)
-        self.latest, self.longest, self.arrive_by = {}, {}, {}
+        self.latest, self.longest = {}, {}
         self.rider_weight = Fraction(str(self.scenario.policy.insertion.rider_weight))
         self.aim = self.scenario.policy.aim_for
         self.put_off_until = self.scenario.policy.insertion.put_off_until or 8 * self.aim
@@ -24,7 +24,7 @@ class InsertingTwin(Twin):
                     wait = min(self.put_off_until, self.scenario.riders.max_wait)
                     self.latest[rider] = min(rider.time + wait, rider.pickup_by)
                 self.latest[rider] = max(self.latest[rider], pickups[rider])
-                self.arrive_by[rider] = max(self.arrive_by[rider], dropoff)
+                rider.closes = max(rider.closes, dropoff)
                 self.longest[rider] = max(self.longest[rider], dropoff - pickups[rider])
             self.latest |= self.promised(taxi)
 
@@ -36,20 +36,14 @@ class InsertingTwin(Twin):
             found[rider] = max(pickup, min(self.latest[rider], rider.time + wait))
         return found
 
-    def duty_around(self, taxi, step):
-        """When the duty of that step starts and when the one before ends, but not before now."""
-        is_on = [taxi.index < self.on_duty_at(t) for t in range(self.now, max(step, self.now) + 1)]
-        changes = [self.now + t for t in range(1, len(is_on)) if is_on[t] != is_on[t - 1]]
-        return ([0, 0, *changes][-1], [0, 0, *changes][-2]) if is_on[-1] else (0, 0)
-
     def has_to_go(self, taxi):
         if not taxi.stops or taxi.stops[0][1].time <= self.now:
             return bool(taxi.stops)
         node, rider = taxi.stops[0]
-        sets_out = self.duty_around(taxi, rider.time)[0]
+        sets_out = self.spell_start(taxi, rider.time)
         if self.scenario.policy.on_booking and not taxi.aboard:
             sets_out = max(sets_out, rider.time - self.map.time(taxi.node, node))
-        return sets_out <= self.now + taxi.steps_left * (taxi.index < self.on_duty)
+        return sets_out <= self.now + taxi.steps_left * (taxi.on_duty and not taxi.errand)
 
     def refuse(self, rider):
         rider.abandoned = True
@@ -77,7 +71,7 @@ class InsertingTwin(Twin):
             if pickup > rider.time + self.aim and rider not in taxi.aboard
         ]
         for rider in late:
-            taxi, latest = self.taxis[rider.taxi], dict(self.latest)
+            taxi, latest, closes = self.taxis[rider.taxi], dict(self.latest), rider.closes
             old, rest = taxi.stops, [stop for stop in taxi.stops if stop[1] is not rider]
             if self.is_allowed(taxi, rest):
                 saved, taxi.stops = self.cost(taxi, old) - self.cost(taxi, rest), rest
@@ -88,27 +82,30 @@ class InsertingTwin(Twin):
                     self.accept(rider, offer)
                     rider.booking = booking
                 else:
-                    taxi.stops, self.latest = old, latest
+                    taxi.stops, self.latest, rider.closes = old, latest, closes
 
     def with_room(self, rider):
         most = self.scenario.policy.insertion.max_bookings
         return [
             taxi
-            for taxi in self.taxis[: self.on_duty_at(max(self.now, rider.time))]
-            if len(taxi.stops) - len(taxi.aboard) < 2 * most and self.fits(taxi, [rider])
+            for taxi in self.taxis
+            if len(taxi.stops) - len(taxi.aboard) < 2 * most
+            and self.fits(taxi, [rider])
+            and self.may_serve(taxi, rider)
         ]
 
     def next_from_the_queue(self):
         """Of the riders whom some taxi on duty could fetch in range after its last stop."""
         ends = [
             (taxi.stops[-1][0] if taxi.stops else taxi.node, self.times_of(taxi, taxi.stops)[2])
-            for taxi in self.taxis[: self.on_duty]
+            for taxi in self.taxis
         ]
         pairs = [
             (eta * (self.scenario.policy.queue == "nearest"), age)
             for age, rider in enumerate(self.queue)
             for taxi in self.with_room(rider)
-            for node, end in ends[taxi.index :][:1]
+            if taxi.on_duty and not taxi.errand and self.may_fetch(taxi, rider)
+            for node, end in [ends[taxi.index]]
             if (eta := end - self.now + self.map.time(node, rider.origin))
             <= min(self.scenario.policy.booking_range, rider.pickup_by - self.now)
         ]
@@ -119,7 +116,6 @@ class InsertingTwin(Twin):
         self.latest[rider] = min(
             rider.time + self.scenario.riders.max_wait, in_range, rider.pickup_by
         )
-        self.arrive_by[rider] = rider.arrive_by
         halt = max(self.boarding, self.alighting * self.joins_a_stop(rider, True))
         direct_ride = halt + self.map.time(rider.origin, rider.destination)
         self.longest[rider] = max(
@@ -141,6 +137,7 @@ class InsertingTwin(Twin):
         offers = []
         for taxi in self.with_room(rider):
             old, before = taxi.stops, self.cost(taxi, taxi.stops)
+            rider.closes = self.last_dropoff(taxi, rider)
             for first in range(len(old) + 1):
                 for second in range(first, len(old) + 1):
                     stops = [*old[:first], (rider.origin, rider), *old[first:second]]
@@ -158,12 +155,9 @@ class InsertingTwin(Twin):
         for stop, rider in stops:
             is_pickup = rider not in pickups
             if not (stop == node and self.joins_a_stop(rider, is_pickup)):
-                start, earlier_end = self.duty_around(taxi, rider.time)
-                sets_out, drive, via = leaves, 0, node
-                if start > leaves:
-                    via = node if taxi.depot is None or len(pickups) > len(dropoffs) else taxi.depot
-                    drive = self.map.time(node, via)
-                    sets_out = max(start, max(leaves, earlier_end) + drive)
+                is_empty = len(pickups) == len(dropoffs)
+                via, sets_out = self.start_for(taxi, rider.time, node, leaves, is_empty)
+                drive = self.map.time(node, via)
                 time = max(sets_out + self.map.time(via, stop), rider.time)
                 waited += time - leaves - drive - self.map.time(via, stop)
             (pickups if is_pickup else dropoffs)[rider] = time
@@ -193,9 +187,9 @@ class InsertingTwin(Twin):
             if not self.fits(taxi, aboard):
                 return False
         pickups, dropoffs, *_ = self.times_of(taxi, stops)
-        return all(
+        return self.lasts(taxi, stops) and all(
             pickups[r] <= self.latest[r]
-            and dropoffs[r] <= self.arrive_by[r]
+            and dropoffs[r] <= r.closes
             and dropoffs[r] - pickups[r] <= self.longest[r]
             for r in dropoffs
         )

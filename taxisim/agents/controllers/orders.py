@@ -1,12 +1,14 @@
 """What a controller can order, and the check that an order can be carried out."""
 
 from collections.abc import Iterable, Sequence
+from numbers import Real
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from taxisim.agents.controllers.plans import RideStop, Stop
 from taxisim.agents.controllers.view import City, is_whole
+from taxisim.agents.errands.readings import order_charge
 from taxisim.agents.kernel.state import DROPOFF, NEVER, PICKUP
 from taxisim.base.errors import ControllerError
 
@@ -42,7 +44,17 @@ class Unbook(NamedTuple):
     rider: int
 
 
-Order = Book | Move | SetStops | Unbook
+class Charge(NamedTuple):
+    """The vacant taxi drives to the site, waits for a plug and charges. It takes effect at once."""
+
+    taxi: int
+    site: int
+    """An entry of `City.sites`."""
+    to: float | None = None
+    """A share of its battery. By default `charging.to`."""
+
+
+Order = Book | Move | SetStops | Unbook | Charge
 
 
 class Controller(Protocol):
@@ -83,9 +95,9 @@ class OrderList:
                 raise self._error(controller, order, str(problem)) from None
 
     def _take(self, order: Any) -> None:
-        kinds = "an order is a taxisim.Book, Move, SetStops or Unbook"
+        kinds = "an order is a taxisim.Book, Move, SetStops, Unbook or Charge"
         _require(isinstance(order, Order), kinds)
-        numbers = order[:1] if isinstance(order, SetStops) else order
+        numbers = order[:1] if isinstance(order, SetStops) else order[:2]
         _require(all(map(is_whole, numbers)), "an order takes whole numbers")
         if isinstance(order, Unbook):
             self._unbook(order)
@@ -98,6 +110,8 @@ class OrderList:
             self._move(order)
         elif isinstance(order, Book):
             self._book(order)
+        elif isinstance(order, Charge):
+            self._charge(order)
         else:
             self._set_stops(order)
 
@@ -121,10 +135,17 @@ class OrderList:
     def _book(self, order: Book) -> None:
         city, slot, fleet = self._city, self._slot(order.rider), self._city.taxis
         _require(city._plans.is_queued(slot), "the rider already has a taxi")
-        _require(fleet.bookable[order.taxi], "the taxi is off duty or has a pick-up ahead")
+        has_errands = city._world.rules.has_errands
+        away = ", or has to charge or go home" * has_errands
+        _require(fleet.bookable[order.taxi], f"the taxi is off duty or has a pick-up ahead{away}")
         _require(
             city._plans.may_serve(order.taxi, slot),
-            "the taxi is of a type that cannot take the rider",
+            "the taxi is of a type that cannot take the rider"
+            + ", or off duty by then" * has_errands,
+        )
+        _require(
+            not has_errands or city._plans.may_fetch(order.taxi, slot),
+            "the ride is too long for the taxi's battery or duty. Ask city.can_book first",
         )
         rider, time_step = city._world.slots.requests[slot], city._scenario.time_step
         latest = min(int(rider["time"]) + city._world.rules.max_wait, int(rider["pickup_by"]))
@@ -135,6 +156,15 @@ class OrderList:
             _require(is_in_time, f"the pick-up would be at {pickup:g} s, later than promised")
         self.bookings[order.taxi] = slot
         self._booked_slots.add(slot)
+
+    def _charge(self, order: Charge) -> None:
+        city = self._city
+        level = city._scenario.charging.to if order.to is None else order.to
+        _require(isinstance(level, Real) and 0 < float(level) <= 1, "`to` is a share from 0 to 1")
+        if problem := city._against_charge(int(order.taxi), order.site, level):
+            raise _Impossible(problem)
+        order_charge(city._world, int(order.taxi), int(order.site), float(level))
+        city._forget_taxis()
 
     def _set_stops(self, order: SetStops) -> None:
         is_list = isinstance(order.stops, Sequence) and all(map(_is_stop, order.stops))
@@ -157,7 +187,7 @@ class OrderList:
         shown = repr(order)
         if isinstance(order, SetStops):
             shown = f"stops for taxi {order.taxi}"
-        elif isinstance(order, Book | Move | Unbook):
+        elif isinstance(order, Book | Move | Unbook | Charge):
             shown = repr(type(order)(*(int(part) if is_whole(part) else part for part in order)))
         name, time = type(controller).__name__, self._city.time
         return ControllerError(f"Controller {name} at {time:g} s gave {shown}, but {problem}.")

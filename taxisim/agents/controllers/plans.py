@@ -6,20 +6,33 @@ from typing import NamedTuple
 import numpy as np
 
 from taxisim.agents.controllers.compiled.plans import (
+    battery_lasts,
+    can_fetch,
     go_through,
     is_allowed,
     price_insertions,
     replace_stops,
+    write_stops,
 )
 from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, new_search
 from taxisim.agents.kernel import evaluator
 from taxisim.agents.kernel.room import make_room_for_deadlines, with_room
-from taxisim.agents.kernel.state import BOOKED, DROPOFF, PICKUP, QUEUED, RIDING, World
+from taxisim.agents.kernel.state import (
+    BOOKED,
+    CHARGE,
+    DROPOFF,
+    PICKUP,
+    QUEUED,
+    RIDING,
+    STOP,
+    Stops,
+    World,
+)
 from taxisim.base.arrays import Floats, Int64s
 from taxisim.config.agents import AgentsScenario
 
 _BROKEN = {
-    evaluator.LATE: "rider {rider} would be {done} at {time:g} s, later than promised",
+    evaluator.LATE: "rider {rider} would be {done} at {time:g} s, later than promised{duty}",
     evaluator.DETOUR: "rider {rider} would arrive at {time:g} s, beyond the detour limit",
     evaluator.SEATS: "the taxi has too few seats for rider {rider} (fleet.seats)",
     evaluator.PARTIES: "rider {rider} would be one party too many (fleet.max_parties)",
@@ -65,6 +78,7 @@ class Plans:
     def of(self, taxi: int) -> list[RideStop]:
         fleet = self._world.fleet
         stops = fleet.stops[taxi, : fleet.stop_count[taxi]]
+        stops = stops[stops["kind"] != CHARGE]
         return list(map(RideStop, stops["slot"].tolist(), stops["kind"].tolist()))
 
     def described(self, taxi: int, stops: list[RideStop]) -> list[Stop]:
@@ -103,15 +117,39 @@ class Plans:
                 return f"rider {rider['serial']} needs one pick-up, and then one drop-off"
         for slot in {stop.slot for stop in set(stops) - set(old)}:
             if not self.may_serve(taxi, slot):
-                return f"the taxi is off duty, or too small for rider {requests[slot]['serial']}"
+                rider = requests[slot]["serial"]
+                return f"the taxi is off duty, has to charge, or is too small for rider {rider}"
         for stop, step, broken in zip(stops, *self._go_through(taxi, stops), strict=True):
             if broken:
                 said = next(text for flag, text in _BROKEN.items() if broken & flag)
                 done = "picked up" if stop.kind == PICKUP else "dropped off"
                 return said.format(
-                    done=done, rider=requests[stop.slot]["serial"], time=step * self._time_step
+                    duty=" or than the duty allows" * self._world.rules.firm_duties,
+                    done=done,
+                    rider=requests[stop.slot]["serial"],
+                    time=step * self._time_step,
                 )
+        if self._world.rules.is_electric and stops != old and not self._lasts(taxi, stops):
+            return "the taxi would not reach a charger with its reserve after these stops"
         return None
+
+    def _written(self, taxi: int, stops: list[RideStop]) -> Stops:
+        """The taxi's list then has room for them."""
+        fleet, written = self._world.fleet, np.zeros(len(stops), STOP)
+        fleet.stops = with_room(fleet.stops, len(stops) + 2)
+        if self._world.rules.on_booking:
+            fleet.cost_after = with_room(fleet.cost_after, len(stops) + 2)
+        write_stops(self._world, taxi, _as_array(stops), written)
+        return written
+
+    def _lasts(self, taxi: int, stops: list[RideStop]) -> bool:
+        """They stand in for the taxi's own for a moment."""
+        written, fleet = self._written(taxi, stops), self._world.fleet
+        own = fleet.stops[taxi].copy(), fleet.stop_count[taxi]
+        fleet.stops[taxi, : len(stops)], fleet.stop_count[taxi] = written, len(stops)
+        lasts = battery_lasts(self._world, taxi)
+        fleet.stops[taxi], fleet.stop_count[taxi] = own
+        return lasts
 
     def replace(self, taxi: int, stops: list[RideStop]) -> None:
         """Riders who had another taxi leave it. The taxi's other bookings go back to the queue."""
@@ -121,12 +159,10 @@ class Plans:
                 self.unbook(stop.slot)
         if stops != old:
             left_out = [stop.slot for stop in old if stop.kind == DROPOFF and stop not in stops]
-            fleet = self._world.fleet
-            fleet.stops = with_room(fleet.stops, len(stops) + 2)
-            if self._world.rules.on_booking:
-                fleet.cost_after = with_room(fleet.cost_after, len(stops) + 2)
             make_room_for_deadlines(self._world.slots, len(left_out))
-            replace_stops(self._world, taxi, _as_array(stops), np.array(left_out, np.int64))
+            replace_stops(
+                self._world, taxi, self._written(taxi, stops), np.array(left_out, np.int64)
+            )
 
     def unbook(self, slot: int) -> None:
         taxi = int(self._world.slots.requests["taxi"][slot])
@@ -134,6 +170,10 @@ class Plans:
 
     def may_serve(self, taxi: int, slot: int) -> bool:
         return is_allowed(self._world, int(taxi), slot)
+
+    def may_fetch(self, taxi: int, slot: int) -> bool:
+        """After all its stops, within its duty and its battery."""
+        return can_fetch(self._world, int(taxi), slot)
 
     def is_queued(self, slot: int) -> bool:
         return bool(self._world.slots.requests["state"][slot] == QUEUED)

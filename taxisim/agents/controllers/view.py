@@ -9,8 +9,11 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
+from taxisim.agents.chargers.sites import Sites
 from taxisim.agents.controllers.compiled.plans import find_ends
 from taxisim.agents.controllers.plans import Insertion, Plans, Stop
+from taxisim.agents.errands.readings import can_reach, read_batteries
+from taxisim.agents.kernel.energy import ROUNDING
 from taxisim.agents.kernel.queue import list_oldest
 from taxisim.agents.kernel.state import HAILS, NONE, SHARES, TAKES_NOW, World
 from taxisim.base.arrays import Bools, Floats, Int32s, Int64s
@@ -28,7 +31,8 @@ class Taxis:
     vacant: Bools
     """On duty, with no rider and no booking. Only these can be moved."""
     bookable: Bools
-    """On duty, with no pick-up ahead. An occupied taxi first drops off its riders."""
+    """On duty, with no pick-up ahead and no need to charge or to go home. An occupied taxi first
+    drops off its riders."""
     node: Int32s
     """Where the taxi is next free to go anywhere: the end of its edge, or its last drop-off."""
     free_in: Floats
@@ -38,6 +42,30 @@ class Taxis:
     seats: Int32s
     wheelchairs: Int32s
     """The places of its type. A rider in a wheelchair takes one of each."""
+    battery: Floats
+    energy: Floats
+    """What its battery holds when full, and now, in kWh. Both are 0 for an engine."""
+    site: Int32s
+    """Where it charges, queues or is bound for, or -1."""
+
+
+@dataclass(frozen=True, eq=False)
+class ChargingSites:
+    """Entry i of each array is site i."""
+
+    node: Int32s
+    plugs: Int32s
+    power: Floats
+    """Of each plug, in kW."""
+    on_duty: Bools
+    """Whether taxis on duty may use it."""
+    charging: Int32s
+    queueing: Int32s
+    coming: Int32s
+    """The taxis that are plugged in there, that wait for a plug, and that are on their way."""
+
+    def __len__(self) -> int:
+        return len(self.node)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +97,10 @@ class City:
         scenario: AgentsScenario,
         time_of_day: float,
         rng: np.random.Generator,
+        sites: Sites | None = None,
     ) -> None:
         self._world, self._network, self._demand, self._scenario = world, network, demand, scenario
-        self._time_step = scenario.time_step
+        self._time_step, self._sites = scenario.time_step, sites
         self._slot_of: dict[int, int] = {}
         self.time: float = world.now * scenario.time_step
         """Seconds since the start of the run."""
@@ -102,15 +131,65 @@ class City:
         node, steps = np.empty_like(fleet.node), np.empty(len(fleet.node), np.int64)
         find_ends(world, node, steps)
         vacant = world.supply.offer == TAKES_NOW
+        battery, energy, site = np.zeros(len(node)), np.zeros(len(node)), np.full_like(node, NONE)
+        if world.rules.is_electric:
+            battery, site = world.batteries["size"].copy(), world.batteries["site"].copy()
+            read_batteries(world, energy)
+        is_free = (world.errands.doing == NONE) & (
+            energy >= world.chargers.below * battery - ROUNDING
+        )
         return Taxis(
             vacant=vacant,
-            bookable=fleet.on_duty & (fleet.bookings == 0),
+            bookable=fleet.on_duty & (fleet.bookings == 0) & is_free,
             node=node,
             free_in=steps.astype(float) * self._time_step,
             moving_to=np.where(vacant, fleet.target, NONE),
             seats=fleet.seats.copy(),
             wheelchairs=fleet.wheelchairs.copy(),
+            battery=battery,
+            energy=energy,
+            site=site,
         )
+
+    @property
+    def sites(self) -> ChargingSites:
+        """There are none without batteries."""
+        chargers = self._world.chargers
+        charging = np.minimum(chargers.arrived, chargers.plugs)
+        return ChargingSites(
+            node=chargers.node.copy(),
+            plugs=chargers.plugs.copy(),
+            power=self._sites.power.copy() if self._sites else np.zeros(0),
+            on_duty=chargers.on_duty.copy(),
+            charging=charging,
+            queueing=chargers.arrived - charging,
+            coming=chargers.expected - chargers.arrived,
+        )
+
+    def can_book(self, taxi: int, rider: int) -> bool:
+        """Whether the taxi's type, duty and battery let it fetch the rider after its stops."""
+        taxi, slot = self._taxi(taxi), self._waiting(rider)
+        return bool(self.taxis.bookable[taxi]) and self._plans.may_fetch(taxi, slot)
+
+    def can_charge(self, taxi: int, site: int) -> bool:
+        """Whether `Charge(taxi, site)` can be carried out."""
+        return self._against_charge(self._taxi(taxi), site, self._scenario.charging.to) is None
+
+    def _against_charge(self, taxi: int, site: int, level: float) -> str | None:
+        taxis, chargers = self.taxis, self._world.chargers
+        if not taxis.battery[taxi]:
+            return "the taxi has no battery"
+        if not (is_whole(site) and 0 <= site < len(chargers.node)):
+            return f"sites are numbered from 0 to {len(chargers.node) - 1}"
+        has_energy, has_time = can_reach(self._world, taxi, int(site))
+        problems = {
+            "the taxi is not vacant": not taxis.vacant[taxi],
+            "the site is only for taxis that are off duty": not chargers.on_duty[site],
+            "the taxi has that much already": taxis.energy[taxi] >= level * taxis.battery[taxi],
+            "the taxi would not get there with its reserve": not has_energy,
+            "the taxi's duty leaves no time to get there": not has_time,
+        }
+        return next((problem for problem, holds in problems.items() if holds), None)
 
     def riders(self, limit: int | None = None) -> Riders:
         """The oldest `limit` riders, or all. A limit keeps runs with a long backlog fast."""

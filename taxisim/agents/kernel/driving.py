@@ -109,7 +109,9 @@ def _idle(world: World, taxi: int) -> None:
     fleet, rule = world.fleet, world.cruising.rule
     if fleet.target[taxi] == fleet.node[taxi]:
         fleet.target[taxi] = NONE
-    if fleet.target[taxi] != NONE:
+    if world.rules.is_electric and world.errands.must_stand[taxi]:
+        park_until(world, taxi, NEVER)
+    elif fleet.target[taxi] != NONE:
         start_driving(world, taxi)
     elif rule == WALK:
         start_walking(world, taxi)

@@ -1,6 +1,7 @@
-"""The duties to come, for plans with bookings in advance."""
+"""The taxis' spells of work: those to come, and the end of the present one."""
 
-from taxisim.agents.kernel.state import NONE, Duties, World
+from taxisim.agents.kernel.errand_state import Spell
+from taxisim.agents.kernel.state import NEVER, NONE, World
 from taxisim.compiled import inlined, kernel
 from taxisim.network.routing import travel_time
 
@@ -8,28 +9,48 @@ from taxisim.network.routing import travel_time
 @inlined
 def looks_ahead(world: World, step: int) -> bool:
     """Whether the taxis on duty in that step may be others than now."""
-    return len(world.duties.starts) > 0 and step > world.now
+    return len(world.spells) > 0 and step > world.now
+
+
+@inlined
+def _number_at(world: World, taxi: int, step: int) -> int:
+    number = 0
+    while world.spells[taxi, number].ends <= step:
+        number += 1
+    return number
 
 
 @kernel
-def row_at(duties: Duties, step: int) -> int:
-    row = 0
-    while row + 1 < len(duties.starts) and duties.starts[row + 1] <= step:
-        row += 1
-    return row
+def spell_at(world: World, taxi: int, step: int) -> Spell:
+    """The taxi's spell of that step, or else its next."""
+    return world.spells[taxi, _number_at(world, taxi, step)]
+
+
+@inlined
+def start_of_spell(world: World, taxi: int, step: int) -> int:
+    """0 if the taxi is off duty in that step."""
+    starts: int = spell_at(world, taxi, step).starts
+    return starts if starts <= step else 0
 
 
 @kernel
-def duty_around(world: World, taxi: int, step: int) -> tuple[int, int]:
-    """When the taxi's duty of that step starts, and when the one before ends. 0 if that is past."""
-    duties = world.duties
-    row = row_at(duties, step)
-    while row > 0 and duties.on_duty[row - 1, taxi]:
-        row -= 1
-    start = duties.starts[row] * (row > 0 and duties.on_duty[row, taxi])
-    while row > 0 and not duties.on_duty[row - 1, taxi]:
-        row -= 1
-    return start, duties.starts[row] * (row > 0)
+def way_home(world: World, taxi: int, spell: Spell, node: int) -> int:
+    """The steps that the taxi still has to drive from that node before the spell ends."""
+    depot = world.fleet.depot[taxi]
+    if spell.ends_in_break or depot == NONE:
+        return 0
+    return travel_time(world.roads.routes, node, depot)
+
+
+@kernel
+def last_dropoff(world: World, taxi: int, slot: int) -> int:
+    """With firm duties: the last step in which the taxi can set the rider down."""
+    rider = world.slots.requests[slot]
+    spell = spell_at(world, taxi, max(rider.time, world.now))
+    if spell.ends == NEVER:
+        return NEVER
+    leaves: int = spell.ends - way_home(world, taxi, spell, rider.destination)
+    return leaves - world.rules.alighting
 
 
 @kernel
@@ -37,9 +58,15 @@ def start_for(
     world: World, taxi: int, opens: int, node: int, leaves: int, parties: int
 ) -> tuple[int, int]:
     """From where and when a taxi can drive to a stop. Between duties it is at its depot."""
-    start, earlier_end = duty_around(world, taxi, opens)
-    depot: int = world.fleet.depot[taxi]
+    start, depot = start_of_spell(world, taxi, opens), world.fleet.depot[taxi]
     if start <= leaves or depot == NONE or parties > 0:
         return node, max(start, leaves)
-    is_back = max(leaves, earlier_end) + travel_time(world.roads.routes, node, depot)
-    return depot, max(start, is_back)
+    number, goes_home = _number_at(world, taxi, opens), False
+    for earlier in range(number + 1):
+        spell = world.spells[taxi, earlier]
+        goes_home |= spell.starts > leaves and not spell.follows_break
+    if not goes_home:
+        return node, start
+    if number > 0 and not world.rules.firm_duties:
+        leaves = max(leaves, world.spells[taxi, number - 1].ends)
+    return depot, max(start, leaves + travel_time(world.roads.routes, node, depot))

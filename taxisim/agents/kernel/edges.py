@@ -1,5 +1,6 @@
 """Taxis take their next edge. The loops here are where a run spends most of its time."""
 
+from taxisim.agents.kernel.log import note_edge
 from taxisim.agents.kernel.state import CLOSED, DRIVING_CLOSED, DRIVING_OPEN, NONE, WALKING, World
 from taxisim.agents.kernel.supply import join_node, leave_node
 from taxisim.agents.kernel.wheel import schedule, schedule_passing, take_passing
@@ -34,6 +35,10 @@ def skip_to_target(world: World, taxi: int, arrival: int) -> None:
 
 @kernel
 def _pay(world: World, taxi: int, edge: int) -> None:
+    """For an edge that the taxi has just entered."""
+    world.fleet.odometer[taxi] += world.roads.length[edge]
+    if world.log.has_edges:
+        note_edge(world, taxi, edge)
     if world.now >= world.tally.warmup:
         for cost in range(world.roads.costs.shape[1]):
             world.tally.costs[world.fleet.activity[taxi], cost] += world.roads.costs[edge, cost]
@@ -75,8 +80,9 @@ def _expect_at_next_node(world: World, taxi: int, lane: int) -> None:
 
 @inlined
 def _set_out(world: World, taxi: int, edge: int) -> None:
-    _pay(world, taxi, edge)
     _enter_edge(world, taxi, edge, world.now)
+    if world.rules.is_metered:
+        _pay(world, taxi, edge)
     _count_driving(world, taxi, world.now)
 
 
@@ -138,7 +144,7 @@ def _move_lane(world: World, lane: int) -> None:
         _expect_at_next_node(world, taxi, lane)
     tally.driven += driven
     tally.driven_empty += driven_empty
-    for place in range(count if world.roads.costs.shape[1] > 0 else 0):
+    for place in range(count if world.rules.is_metered else 0):
         _pay(world, wheel.passing[place], wheel.edges[place])
 
 

@@ -1,5 +1,6 @@
-"""Notes what each taxi has started to do in a step, and which edge it has entered."""
+"""Notes what each taxi starts to do, and which edge it enters."""
 
+from taxisim.agents.kernel.energy import energy_of
 from taxisim.agents.kernel.state import NONE, Log, World
 from taxisim.compiled import inlined, kernel
 
@@ -9,28 +10,34 @@ def has_room_for_a_step(log: Log) -> bool:
     return log.count + 2 * len(log.last) <= len(log.rows)
 
 
-@inlined
-def _add_row(log: Log, taxi: int, edge: int) -> None:
-    log.rows[log.count] = log.last[taxi]
-    log.rows[log.count].edge = edge
-    log.count += 1
+@kernel
+def note_activity(world: World, taxi: int) -> None:
+    """A taxi has one such row a step, the latest. It comes before the edge that it enters."""
+    log, fleet, last = world.log, world.fleet, world.log.last[taxi]
+    site = world.batteries[taxi].site if world.rules.is_electric else NONE
+    now = fleet.activity[taxi], fleet.parties[taxi], fleet.on_duty[taxi], site
+    if now == (last.activity, last.parties, last.on_duty, last.site):
+        return
+    if last.step != world.now:
+        log.place[taxi], log.count = log.count, log.count + 1
+    last.activity, last.parties, last.on_duty, last.site = now
+    last.step, last.node, last.odometer = world.now, fleet.node[taxi], fleet.odometer[taxi]
+    last.energy = energy_of(world, taxi) if world.rules.is_electric else 0.0
+    log.rows[log.place[taxi]] = last
 
 
 @kernel
-def note_step(world: World) -> None:
-    """Every taxi has to go edge by edge. An edge belongs to the activity in which it is entered."""
-    log, fleet, routes = world.log, world.fleet, world.roads.routes
-    for taxi in range(len(log.last)):
-        last = log.last[taxi]
-        if last.activity != fleet.activity[taxi] or last.parties != fleet.parties[taxi]:
-            last.step, last.activity = world.now, fleet.activity[taxi]
-            last.parties = fleet.parties[taxi]
-            _add_row(log, taxi, NONE)
-        if last.node != fleet.node[taxi]:
-            edge = routes.first_edge[last.node]
-            while routes.head[edge] != fleet.node[taxi]:
-                edge += 1
-            last.step, last.due = world.now, fleet.due[taxi]
-            if log.has_edges:
-                _add_row(log, taxi, edge)
-            last.node, last.odometer = fleet.node[taxi], last.odometer + log.length[edge]
+def note_edge(world: World, taxi: int, edge: int) -> None:
+    log = world.log
+    log.rows[log.count] = log.last[taxi]
+    row, log.count = log.rows[log.count], log.count + 1
+    row.edge, row.step, row.due = edge, world.now, world.fleet.due[taxi]
+    row.odometer = world.fleet.odometer[taxi]
+    row.energy = energy_of(world, taxi) if world.rules.is_electric else 0.0
+
+
+@inlined
+def begin_log(world: World) -> None:
+    for taxi in range(len(world.log.last) if world.log.is_new else 0):
+        note_activity(world, taxi)
+    world.log.is_new = False

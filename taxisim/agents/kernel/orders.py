@@ -5,6 +5,7 @@ from taxisim.agents.kernel.plans import adopt_plan
 from taxisim.agents.kernel.queue import leave_queue
 from taxisim.agents.kernel.state import MOVE, NEVER, QUEUED, TAKES_NOW, Orders, World
 from taxisim.agents.kernel.stops import insert_ride
+from taxisim.agents.kernel.supply import look_again
 from taxisim.agents.kernel.wheel import wake
 from taxisim.compiled import inlined, kernel
 
@@ -26,6 +27,7 @@ def follow_orders(world: World) -> None:
             if world.supply.offer[taxi] == TAKES_NOW:
                 fleet.target[taxi] = value
                 wake(world, taxi)
+                look_again(world, taxi)
         elif world.slots.requests[value].state == QUEUED and fleet.bookings[taxi] == 0:
             leave_queue(world.queue, world.slots.requests, value)
             set_limits(world, value, NEVER)

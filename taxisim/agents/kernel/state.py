@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from taxisim.agents.kernel.errand_state import Batteries, Chargers, Errands, SpellGrid
 from taxisim.base.arrays import (
-    BoolGrid,
     Bools,
     FloatGrid,
     Floats,
@@ -44,7 +44,7 @@ WALKING, DRIVING_OPEN, DRIVING_CLOSED = LANES = range(3)
 STAY, WALK, DRAW_TURN, DRAW_TARGET = range(4)
 
 # The kinds of stop, and of order.
-PICKUP, DROPOFF = range(2)
+PICKUP, DROPOFF, CHARGE = range(3)
 BOOK, MOVE = range(2)
 
 SAMPLE_COLUMNS = ("waiting", "queued", "picked_up", "counted", "waited", *ACTIVITIES)
@@ -120,7 +120,10 @@ LOG_ROW = np.dtype(
         ("node", np.int32),
         ("edge", np.int32),  # The edge that it enters, or NONE where it starts on an activity.
         ("due", np.int32),
+        ("site", np.int32),  # Of its charger, or NONE.
         ("odometer", np.float64),
+        ("energy", np.float64),
+        ("on_duty", np.bool_),
     ],
     align=True,
 )
@@ -153,8 +156,15 @@ class Rules(Struct):
     share_stops: bool
     is_choosy: bool
     """A taxi on duty and in range may still be unable to serve some riders."""
+    firm_duties: bool
+    """A taxi is back at its depot when its duty ends, and stands when its break starts."""
+    is_electric: bool
+    has_errands: bool
+    """Either of those two."""
     edge_by_edge: bool
     """Closed taxis sleep from stop to stop, unless something has to see them on the way."""
+    is_metered: bool
+    """The edges that taxis enter are added up, or noted."""
 
 
 class Roads(Struct):
@@ -163,6 +173,10 @@ class Roads(Struct):
     outbound: Nearby
     costs: FloatGrid
     """(edges, costs)"""
+    length: Floats
+    """By edge, in metres."""
+    top_speed: float
+    """Metres a step."""
 
 
 class Fleet(Struct):
@@ -174,7 +188,9 @@ class Fleet(Struct):
     """It stands at its node until it is woken, and `due` may be in the past."""
     target: Int32s
     """The node of its next stop, or the one that it drives to while vacant; else NONE."""
+    odometer: Floats
     on_duty: Bools
+    on_break: Bools
     depot: Int32s
     """Where it goes when it is off duty, or NONE."""
     seats: Int32s
@@ -205,15 +221,6 @@ class Fleet(Struct):
     on_node: Int32s
     """The taxis that are on a node in this step and have yet to depart, but for those passing."""
     on_node_count: int
-
-
-class Duties(Struct):
-    """Who is on duty from now on. Empty unless plans reach into other duties."""
-
-    starts: Int32s
-    """The step from which each row holds."""
-    on_duty: BoolGrid
-    """(rows, taxis)"""
 
 
 class Wheel(Struct):
@@ -371,12 +378,12 @@ class Log(Struct):
     """What the taxis do, as it is after each step. Nothing is noted while `last` is empty."""
 
     last: LogRows
-    """By taxi."""
+    """By taxi: the row of its latest activity, and where that is in `rows`."""
+    place: Int64s
     rows: LogRows
     count: int
     has_edges: bool
-    length: Floats
-    """By edge."""
+    is_new: bool
 
 
 class World(Struct):
@@ -384,7 +391,11 @@ class World(Struct):
     rules: Rules
     roads: Roads
     fleet: Fleet
-    duties: Duties
+    spells: SpellGrid
+    """(taxis, spells), each row ending in one that never starts. Empty unless plans need them."""
+    errands: Errands
+    batteries: Batteries
+    chargers: Chargers
     wheel: Wheel
     supply: Supply
     slots: Slots

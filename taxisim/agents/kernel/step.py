@@ -2,7 +2,6 @@
 
 from taxisim.agents.kernel.distances import forget_distances
 from taxisim.agents.kernel.driving import arrive, depart, ring_alarms
-from taxisim.agents.kernel.log import note_step
 from taxisim.agents.kernel.orders import follow_orders
 from taxisim.agents.kernel.plans import adopt_plan
 from taxisim.agents.kernel.queue import bookers_waiting, hailers_waiting
@@ -81,7 +80,5 @@ def end_step(world: World) -> None:
     if world.slots.deadline_count > 0:
         give_up(world)
     depart(world)
-    if len(world.log.last) > 0:
-        note_step(world)
     _count_step(world)
     world.now += 1

@@ -1,5 +1,6 @@
 """What a ride's stops are, and how a taxi's list of stops is edited."""
 
+from taxisim.agents.kernel.duties import last_dropoff
 from taxisim.agents.kernel.state import DROPOFF, NEVER, NONE, PICKUP, Fleet, Stop, World
 from taxisim.compiled import inlined, kernel
 from taxisim.model.activities import FETCHING
@@ -32,6 +33,14 @@ def write_ride(world: World, slot: int, pickup: Stop, dropoff: Stop) -> None:
     pickup.activity = dropoff.activity = FETCHING
 
 
+@inlined
+def fit_to_duty(world: World, taxi: int, dropoff: Stop) -> None:
+    """The end of a firm duty is one more limit on the drop-off, so that every plan keeps to it."""
+    if world.rules.firm_duties:
+        arrive_by = world.slots.requests[dropoff.slot].arrive_by
+        dropoff.closes = min(arrive_by, last_dropoff(world, taxi, dropoff.slot))
+
+
 @kernel
 def insert_ride(world: World, taxi: int, slot: int, pickup_place: int, dropoff_place: int) -> None:
     """Both places count in the list as it is now."""
@@ -39,6 +48,7 @@ def insert_ride(world: World, taxi: int, slot: int, pickup_place: int, dropoff_p
     for place in range(fleet.stop_count[taxi] - 1, pickup_place - 1, -1):
         stops[place + 1 + (place >= dropoff_place)] = stops[place]
     write_ride(world, slot, stops[pickup_place], stops[dropoff_place + 1])
+    fit_to_duty(world, taxi, stops[dropoff_place + 1])
     fleet.stop_count[taxi] += 2
     fleet.bookings[taxi] += 1
 

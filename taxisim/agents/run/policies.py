@@ -21,7 +21,8 @@ def policies_for(
     """None if the plain step does it all."""
     policy, (taxis, most_stops) = scenario.policy, world.fleet.stops.shape
     moves_in_rounds = policy.idle_policy.in_rounds and not scenario.turns_by_values
-    if not (policy.inserts or policy.dispatcher.in_rounds or moves_in_rounds):
+    has_rounds = policy.dispatcher.in_rounds or moves_in_rounds
+    if not (policy.inserts or has_rounds or world.rules.has_errands):
         return None
     return Policies(
         insertion=new_insertion(scenario, replicate, taxis, most_stops),

@@ -53,12 +53,18 @@ def plans_across_duties(inputs: Inputs, scenario: AgentsScenario) -> bool:
     return books_ahead and bool(Duties(scenario).changes)
 
 
+def keeps_a_log(scenario: AgentsScenario) -> bool:
+    """Energy and overtime are counted from it."""
+    return scenario.output.activities or scenario.fleet.is_electric or bool(scenario.fleet.duties)
+
+
 def rules_for(inputs: Inputs, scenario: AgentsScenario) -> state.Rules:
     network, policy, fleet = inputs.network, scenario.policy, scenario.fleet
     notice = notice_steps(scenario, inputs.demand)
-    is_watched = scenario.output.snapshots or scenario.output.activities or network.costs
+    is_metered = keeps_a_log(scenario) or bool(network.costs)
     changes_on_the_way = len(network.period_starts) > 1 or Duties(scenario).changes
     has_scarce = bool(fleet.types) and scarce(fleet, needs_of(inputs.demand, scenario)).any()
+    has_errands = bool(fleet.duties) or fleet.is_electric
     return state.Rules(
         booking_range=_booking_range(scenario, notice),
         max_wait=limit_steps(scenario, scenario.riders.max_wait),
@@ -75,8 +81,12 @@ def rules_for(inputs: Inputs, scenario: AgentsScenario) -> state.Rules:
         boarding=scenario.steps(scenario.riders.boarding_time),
         alighting=scenario.steps(scenario.riders.alighting_time),
         share_stops=scenario.riders.share_stops,
-        is_choosy=bool(fleet.types)
+        is_choosy=bool(fleet.types or has_errands)
         or has_own_limits(inputs, scenario)
         or plans_across_duties(inputs, scenario),
-        edge_by_edge=bool(changes_on_the_way or is_watched),
+        firm_duties=bool(fleet.duties),
+        is_electric=fleet.is_electric,
+        has_errands=has_errands,
+        edge_by_edge=bool(changes_on_the_way or is_metered or scenario.output.snapshots),
+        is_metered=is_metered,
     )

@@ -13,20 +13,24 @@ from taxisim.agents.kernel.room import hand_in, with_room
 from taxisim.agents.kernel.state import NEVER, NONE, UNUSED, LogRows, RequestRecords
 from taxisim.agents.run.advance_bookings import KnownRequests, notice_steps
 from taxisim.agents.run.backlog import BacklogWatch
+from taxisim.agents.run.electric import Electric
 from taxisim.agents.run.inputs import Inputs
 from taxisim.agents.run.ledger import Ledger
-from taxisim.agents.run.log import new_log, take_rows
+from taxisim.agents.run.log import energy_now, new_log, take_rows
 from taxisim.agents.run.policies import policies_for, updates_for
 from taxisim.agents.run.riders import RiderMaker
-from taxisim.agents.run.rules import plans_across_duties
+from taxisim.agents.run.rules import keeps_a_log, plans_across_duties
 from taxisim.agents.run.service import service_tally
 from taxisim.agents.run.steps.plain import advance
 from taxisim.agents.run.steps.with_policies import advance_with_policies
 from taxisim.agents.run.timetable import Timetable
 from taxisim.agents.run.world import new_world, roads_for
+from taxisim.agents.vehicles.batteries import Charges, forget_ways
+from taxisim.agents.vehicles.duties import ON_BREAK
 from taxisim.base.arrays import Int32s
 from taxisim.base.random_streams import stream
 from taxisim.config.agents import AgentsScenario
+from taxisim.config.units import DAY
 from taxisim.demand.requests import Requests
 from taxisim.demand.start_time import start_time
 from taxisim.demand.stream import RequestStream
@@ -43,7 +47,12 @@ _CHUNK_SECONDS = 0.2
 
 class Simulation:
     def __init__(
-        self, inputs: Inputs, scenario: AgentsScenario, replicate: int, controller: Any = None
+        self,
+        inputs: Inputs,
+        scenario: AgentsScenario,
+        replicate: int,
+        controller: Any = None,
+        charges: Charges | None = None,
     ) -> None:
         self.inputs, self.scenario = inputs, scenario
         self.riders = RiderMaker(inputs, scenario, replicate)
@@ -53,14 +62,14 @@ class Simulation:
         self.logged: list[LogRows] = []
         """What the kernel has noted since `start_log`."""
         self.cpu_seconds = 0.0
-        self._log_step = scenario.steps(scenario.warmup) if scenario.output.activities else NEVER
+        self._log_step = scenario.steps(scenario.warmup) if keeps_a_log(scenario) else NEVER
         self._horizon = scenario.steps(scenario.horizon)
         self._snapshot_steps = {scenario.steps(when) for when in scenario.output.snapshots}
         self._timetable = Timetable(scenario, inputs.network, inputs.demand)
         self._period, self._next_change = self._timetable.period(0), 0
-        looks_ahead = plans_across_duties(inputs, scenario)
-        self._duties_ahead = notice_steps(scenario, inputs.demand) if looks_ahead else 0
-        """For how many steps ahead the kernel has to know the duties."""
+        self._spells = np.zeros(0, np.int32)
+        looks_ahead = plans_across_duties(inputs, scenario) or scenario.fleet.duties
+        self._spells_known_until = 0 if looks_ahead else NEVER
         self._first_roads = roads_for(inputs.network, scenario, self._period)
         self._calls = ControllerCalls(scenario, controller)
         self._controller_rng = stream(scenario.seed, replicate, "controller")
@@ -77,12 +86,16 @@ class Simulation:
         self.backlog = BacklogWatch(inputs, scenario)
         self.world = new_world(inputs, scenario, replicate, self._first_roads)
         self.world.rules.edge_by_edge |= controller is not None
+        self.electric = Electric(self.world, scenario, charges) if inputs.sites else None
         self._policies = policies_for(self.world, inputs, scenario, replicate)
         self._updates = updates_for(self.world, self._policies, inputs, scenario)
 
     def load_code(self) -> None:
         """So that compiling counts in no run's time."""
         self._run_kernel(0)
+        if self.electric:
+            energy_now(self.world)
+            self.electric.refuse_beyond_range(self.world.slots.incoming[:0])
         self.ledger.enter(self.world.slots.finished)
 
     def run(self, tick: Tick, chunk: int | None = None) -> None:
@@ -116,7 +129,12 @@ class Simulation:
             yield ended
 
     def start_log(self, has_edges: bool) -> None:
-        self.world.log = new_log(self.inputs.network, self.world.fleet.node, has_edges)
+        world = self.world
+        world.log, world.rules.is_metered = new_log(len(world.fleet.node), has_edges), True
+
+    @property
+    def charges(self) -> Charges:
+        return Charges(energy_now(self.world), self.world.batteries["site"].copy())
 
     def follow_last_requests(self, tick: Tick) -> None:
         """Run on until each request from before the horizon is in time or late.
@@ -126,7 +144,7 @@ class Simulation:
         world, steps = self.world, _FIRST_STEPS_PAST_THE_HORIZON
         world.tally.sample_steps, world.tally.sample_count = np.array([NEVER], np.int64), 0
         self.ledger.is_closed = True
-        world.log = new_log(self.inputs.network, world.fleet.node[:0], has_edges=False)
+        world.log = new_log(0, has_edges=False)
         try:
             while world.now < (end := self._undecided_until()):
                 for _ in self.stretches(min(end, world.now + steps)):
@@ -146,13 +164,13 @@ class Simulation:
 
     def _run_kernel(self, until: int) -> None:
         """With `until` now, it only reviews the fleet."""
-        world = self.world
+        world, began = self.world, self.world.now
         while True:
             if self._policies is None:
                 advance(world, until)
             else:
                 advance_with_policies(world, self._policies, until)
-            if world.log.count:
+            if world.log.count and world.now > began:
                 self.logged.append(take_rows(world.log))
             if world.now >= until:
                 return
@@ -164,24 +182,28 @@ class Simulation:
     def _follow_timetable(self) -> None:
         world = self.world
         period = self._timetable.period(world.now)
-        on_duty = self._timetable.on_duty(world.now)
+        spells = self._timetable.spells_at(world.now)
         self._next_change = self._timetable.next_change(world.now)
-        if self._duties_ahead:
-            end = self._next_change + self._duties_ahead
-            world.duties = self._timetable.duties_until(world.now, end)
-        if (
-            world.now > 0
-            and period == self._period
-            and np.array_equal(on_duty, world.fleet.on_duty)
-        ):
+        if world.now >= self._spells_known_until:
+            self._look_at_spells()
+        if period == self._period and np.array_equal(spells, self._spells):
             return
         if period != self._period:
             started = time.thread_time()
             world.roads = roads_for(self.inputs.network, self.scenario, period)
             self.cpu_seconds -= time.thread_time() - started
-        self._period, world.fleet.on_duty[:] = period, on_duty
+            forget_ways(world.chargers)
+        self._period, self._spells = period, spells
+        world.fleet.on_duty[:], world.fleet.on_break[:] = spells >= 0, spells == ON_BREAK
         world.orders.review_fleet = True
         self._run_kernel(world.now)
+
+    def _look_at_spells(self) -> None:
+        """Once a day, as far ahead as a duty that starts at the end of a booking's notice."""
+        now, day = self.world.now, self.scenario.steps(DAY)
+        end = now + 3 * day + notice_steps(self.scenario, self.inputs.demand)
+        self.world.spells = self._timetable.spells_until(now, min(end, NEVER - 1))
+        self._spells_known_until = now + day
 
     def _act(self) -> None:
         """Whatever is due at the start of this step."""
@@ -196,6 +218,7 @@ class Simulation:
                 self.scenario,
                 clock,
                 self._controller_rng,
+                self.inputs.sites,
             )
             self._calls.ask(city, world.orders)
             if self._policies is not None:  # A controller may have set longer lists of stops.
@@ -241,7 +264,10 @@ class Simulation:
         return ended
 
     def _as_riders(self, requests: Requests, known: Int32s) -> RequestRecords:
-        return self.riders.make(requests, known, self.world.roads.routes)
+        riders = self.riders.make(requests, known, self.world.roads.routes)
+        if self.electric:
+            self.electric.refuse_beyond_range(riders)
+        return riders
 
 
 def joined(batches: list[RequestRecords]) -> RequestRecords:

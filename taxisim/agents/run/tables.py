@@ -7,27 +7,40 @@ from taxisim.agents.kernel import state
 from taxisim.agents.kernel.state import NONE, REQUEST, SAMPLE_COLUMNS
 from taxisim.agents.run.config_warnings import cautions, replay_end
 from taxisim.agents.run.estimates import period_of
-from taxisim.agents.run.log import activities
+from taxisim.agents.run.log import activities, stretches_of
 from taxisim.agents.run.riders import PARTICULARS
 from taxisim.agents.run.simulation import Simulation, joined
 from taxisim.agents.stops.walkers import Walkers
 from taxisim.base.arrays import Floats, Int32s, Int64s
-from taxisim.model.activities import ACTIVITIES, ON_DUTY
+from taxisim.model.activities import (
+    ACTIVITIES,
+    CHARGING,
+    FETCHING,
+    OCCUPIED,
+    ON_DUTY,
+    QUEUEING,
+    TO_CHARGER,
+    TO_DEPOT,
+)
 from taxisim.model.columns import column_units, mean_times, ratio
 from taxisim.model.interface import Outcome
 from taxisim.network.graph import Network
 
 _ON_DUTY = {name: ACTIVITIES.index(name) for name in ON_DUTY}
+_WORK = [FETCHING, OCCUPIED, TO_DEPOT, TO_CHARGER]
+_FLAT = 1e-6
+"""kWh below empty."""
 
 _UNITS = column_units(
     {
         "s": "period replay_end booking_time abandon_time mean_detour mean_delay driving_time "
         "booked_at walk_to walk_from mean_walk_to mean_walk_from wheelchair_mean_wait "
-        "empty_driving_time start end",
-        "kWh": "energy",
+        "empty_driving_time start end overtime",
+        "kWh": "energy energy_used energy_charged",
+        "taxis": "ran_flat",
         "1/h": "riders_per_taxi_hour",
         "1/s": "vacant_arrival_rate",
-        "requests": "dropoffs refused broken_promises no_stop same_stop "
+        "requests": "dropoffs refused broken_promises beyond_range no_stop same_stop "
         "wheelchair_requests wheelchair_abandoned",
         "share": "wheelchair_share_in_time share_shared share_empty driving_saved",
         "riders": "party",
@@ -47,8 +60,7 @@ def outcome(run: Simulation) -> Outcome:
     if run.ledger.by_node is not None:
         tables["nodes"] = _nodes(run, run.ledger.by_node)
     if run.scenario.output.activities:
-        rows = np.concatenate(run.logged)
-        tables["activities"] = activities(rows, run.world.log, run.inputs.network, run.scenario)
+        tables["activities"] = activities(run.logged, run.world, run.inputs, run.scenario)
     if run.riders.walkers:
         tables["no_ride"] = _no_ride(run.inputs.network, run.riders.walkers)
     if run.snapshots:
@@ -65,7 +77,8 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
     mean_wait = ratio(tally.waited * time_step, tally.counted)
     mean_trip = ratio(sums.trip_steps * time_step, sums.completed)
     starvation = run.backlog.starvation(tally.pickups_after_warmup)
-    on_duty = tally.taxi_steps[list(_ON_DUTY.values())].sum()
+    steps = _steps_at_work(run)
+    on_duty = steps[list(_ON_DUTY.values())].sum()
     return {
         "requests": tally.counted,
         "picked_up": sums.picked_up,
@@ -77,9 +90,11 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
         **mean_times(mean_wait, mean_trip),
         **run.ledger.waits.percentiles(time_step),
         "share_shared": ratio(sums.shared, sums.completed),
-        **_pooling_measures(run),
+        **_pooling_measures(run, on_duty),
+        **_duty_measures(run),
+        **_energy_measures(run),
         **(run.riders.walkers.summary if run.riders.walkers else {}),
-        **{f"share_{doing}": ratio(tally.taxi_steps[i], on_duty) for doing, i in _ON_DUTY.items()},
+        **{f"share_{doing}": ratio(steps[i], on_duty) for doing, i in _ON_DUTY.items()},
         **{
             f"{cost}_{doing}": float(tally.costs[i, k])
             for k, cost in enumerate(run.inputs.network.costs)
@@ -98,12 +113,42 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
     }
 
 
-def _pooling_measures(run: Simulation) -> dict[str, float | None]:
+def _steps_at_work(run: Simulation) -> Int64s:
+    """By activity. Time at a charger does not count while a taxi is off duty."""
+    steps = run.world.tally.taxi_steps.copy()
+    if run.electric:
+        resting = stretches_of(run.logged, run.world, "on_duty").off_duty_steps()
+        steps[[QUEUEING, CHARGING]] -= resting[[QUEUEING, CHARGING]]
+    return steps
+
+
+def _duty_measures(run: Simulation) -> dict[str, float]:
+    if not run.scenario.fleet.duties:
+        return {}
+    steps = stretches_of(run.logged, run.world, "on_duty").off_duty_steps()
+    return {"overtime": float(steps[_WORK].sum() * run.scenario.time_step)}
+
+
+def _energy_measures(run: Simulation) -> dict[str, float]:
+    if not run.electric:
+        return {}
+    start, end = stretches_of(run.logged, run.world)
+    gain, is_charging = end["energy"] - start["energy"], start["activity"] == CHARGING
+    asked = joined([np.empty(0, REQUEST), *run.electric.beyond_range])["time"]
+    return {
+        "energy_used": float(-gain[~is_charging].sum()),
+        "energy_charged": float(gain[is_charging].sum()),
+        "ran_flat": len(np.unique(start["taxi"][end["energy"] < -_FLAT])),
+        "beyond_range": int(((asked >= run.world.tally.warmup) & (asked < run.world.now)).sum()),
+    }
+
+
+def _pooling_measures(run: Simulation, steps_at_work: int) -> dict[str, float | None]:
     sums, tally, time_step = run.ledger.sums, run.world.tally, run.scenario.time_step
     boarding = sums.completed * run.world.rules.boarding
     detours = sums.trip_steps - boarding - sums.direct_steps
     alone = sums.direct_steps + sums.direct_steps_under_way
-    taxi_hours = tally.taxi_steps[list(_ON_DUTY.values())].sum() * time_step / 3600
+    taxi_hours = steps_at_work * time_step / 3600
     return {
         "mean_detour": ratio(detours * time_step, sums.completed),
         "mean_delay": ratio((detours + sums.served_wait_steps) * time_step, sums.completed),

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from taxisim.agents.kernel import state
+from taxisim.agents.kernel.errand_state import SPELL, SpellGrid
 from taxisim.agents.kernel.state import NEVER
-from taxisim.agents.vehicles.duties import Duties
-from taxisim.base.arrays import Bools
+from taxisim.agents.vehicles.duties import OFF, ON_BREAK, Duties
+from taxisim.base.arrays import Int32s
 from taxisim.config.agents import AgentsScenario
 from taxisim.config.units import DAY
 from taxisim.demand.demand import Demand
@@ -45,15 +45,30 @@ class Timetable:
     def period(self, step: int) -> int:
         return self._network.period_at(self.time_of_day(step))
 
-    def on_duty(self, step: int) -> Bools:
+    def spells_at(self, step: int) -> Int32s:
         return self.duties.at(self.time_of_day(step))
 
-    def duties_until(self, step: int, end: int) -> state.Duties:
-        starts = [step]
-        while (change := self.next_change(starts[-1])) <= end:
-            starts.append(change)
-        on_duty = np.array([self.on_duty(start) for start in starts])
-        return state.Duties(starts=np.array(starts, np.int32), on_duty=on_duty)
+    def spells_until(self, step: int, end: int) -> SpellGrid:
+        """Each taxi's spells from that step on. One that outlasts `end` has no end."""
+        steps = [step]
+        while (change := self.next_change(steps[-1])) <= end:
+            steps.append(change)
+        after = np.array([self.spells_at(step) for step in steps]).T
+        before = np.column_stack([np.full(len(after), OFF), after[:, :-1]])
+        starts, ends = ((before != after) & (side >= 0) for side in (after, before))
+        spells = np.zeros((len(after), starts.sum(axis=1).max(initial=0) + 1), SPELL)
+        spells["starts"] = spells["ends"] = NEVER
+        for key, flag, changes, rest in (
+            ("starts", "follows_break", starts, before),
+            ("ends", "ends_in_break", ends, after),
+        ):
+            taxi, row = np.nonzero(changes)
+            place = taxi, changes.cumsum(axis=1)[changes] - 1
+            spells[key][place], spells[flag][place] = (
+                np.array(steps)[row],
+                rest[changes] == ON_BREAK,
+            )
+        return spells
 
     def next_change(self, step: int) -> int:
         """The first later step in which the period or the shift may be another."""

@@ -6,6 +6,7 @@ import weakref
 import numpy as np
 
 from taxisim.agents.kernel import state
+from taxisim.agents.kernel.errand_state import SPELL, Errands
 from taxisim.agents.kernel.state import (
     KINDS,
     NEVER,
@@ -18,6 +19,7 @@ from taxisim.agents.run.advance_bookings import notice_steps
 from taxisim.agents.run.inputs import Inputs
 from taxisim.agents.run.log import new_log
 from taxisim.agents.run.rules import rules_for
+from taxisim.agents.vehicles.batteries import new_batteries, new_chargers
 from taxisim.agents.vehicles.types import by_taxi, needs_of, scarce
 from taxisim.base.arrays import Int32s, Int64s
 from taxisim.base.random_streams import stream
@@ -51,11 +53,14 @@ def roads_for(network: Network, scenario: AgentsScenario, period: int) -> state.
     looks_around = policy.booking_range < math.inf or policy.queue == "nearest" or has_promise
     looks_around = looks_around and not (policy.inserts and has_promise)
     periods = len(network.period_starts)
+    length = np.zeros(len(graph.head)) if network.metres is None else network.metres
     return state.Roads(
         routes=prepare_routes(graph, scenario.network.routing, periods),
         inbound=nearby(graph, True, periods) if books else unused,
         outbound=nearby(graph, False, periods) if books and looks_around else unused,
         costs=np.column_stack([np.empty((len(graph.head), 0)), *network.costs.values()]),
+        length=length,
+        top_speed=float((length / graph.steps).max(initial=0)),
     )
 
 
@@ -66,12 +71,16 @@ def new_world(
     network, rules = inputs.network, rules_for(inputs, scenario)
     fleet = _fleet(inputs, scenario, replicate, rules)
     taxis, nodes = len(fleet.node), network.node_count
+    batteries = new_batteries(scenario, fleet.depot)
     return state.World(
         now=0,
         rules=rules,
         roads=roads,
         fleet=fleet,
-        duties=state.Duties(starts=_filled(0, 0), on_duty=np.zeros((0, taxis), bool)),
+        spells=np.zeros((0, 0), SPELL),
+        errands=_errands(taxis),
+        batteries=batteries,
+        chargers=new_chargers(scenario, inputs.sites, batteries, nodes),
         wheel=_wheel(taxis),
         supply=_supply(taxis, nodes),
         slots=_slots(),
@@ -83,7 +92,7 @@ def new_world(
         orders=state.Orders(
             rows=_filled((_MOST_ORDERS_A_TAXI * taxis, 3), NONE), count=0, review_fleet=False
         ),
-        log=new_log(network, fleet.node[:0], has_edges=False),
+        log=new_log(0, has_edges=False),
     )
 
 
@@ -95,14 +104,16 @@ def _fleet(
     inputs: Inputs, scenario: AgentsScenario, replicate: int, rules: state.Rules
 ) -> state.Fleet:
     config, taxis = scenario.fleet, scenario.fleet.size or 0
-    starts = inputs.starts.draw(stream(scenario.seed, replicate, "starts"), taxis)
+    starts = inputs.starts.of(config, stream(scenario.seed, replicate, "starts"))
     most_stops = config.most_parties + 2 * rules.max_bookings
     return state.Fleet(
         node=starts.astype(np.int32),
         due=_filled(taxis, 0),
         parked=np.ones(taxis, bool),
         target=_filled(taxis, NONE),
+        odometer=np.zeros(taxis),
         on_duty=np.zeros(taxis, bool),
+        on_break=np.zeros(taxis, bool),
         depot=starts.astype(np.int32) if config.depots else _filled(taxis, NONE),
         **{key: by_taxi(config, key) for key in ("seats", "wheelchairs", "max_parties")},
         is_scarce=scarce(config, needs_of(inputs.demand, scenario) if rules.scarce_steps else ()),
@@ -121,6 +132,16 @@ def _fleet(
         walk=stream(scenario.seed, replicate, "walks").bit_generator.random_raw(taxis),
         on_node=_filled(taxis + 1, NONE),
         on_node_count=0,
+    )
+
+
+def _errands(taxis: int) -> Errands:
+    return Errands(
+        doing=_filled(taxis, NONE),
+        until=_filled(taxis, NEVER),
+        must_stand=np.zeros(taxis, bool),
+        look_at=_filled(taxis, NEVER),
+        next_look=NEVER,
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from taxisim.agents.vehicles.roster import roster_of
 from taxisim.base.arrays import Floats, Int32s
 from taxisim.base.errors import InputError
 from taxisim.base.notes import Notes
@@ -25,6 +26,8 @@ class Starts:
     nodes: Int32s
     weights: Floats | None
     notes: Notes = field(default_factory=Notes)
+    names: tuple[str, ...] = ()
+    """Of depots."""
 
     def draw(self, rng: np.random.Generator, taxis: int) -> Int32s:
         """A larger fleet extends a smaller one."""
@@ -33,6 +36,17 @@ class Starts:
         edges = np.cumsum(self.weights)
         drawn = np.searchsorted(edges[:-1], rng.random(taxis) * edges[-1], side="right")
         return np.asarray(self.nodes[drawn])
+
+    def of(self, fleet: TaxiFleet, rng: np.random.Generator) -> Int32s:
+        """A vehicle whose duties name a depot starts there."""
+        nodes, count = self.draw(rng, fleet.size or 0).astype(np.int32), len(self.names)
+        if roster := roster_of(fleet):
+            known = [*self.names, *(str(row + 1) for row in range(count))]
+            for taxi, place in enumerate(
+                roster.of_each("depot", known, "fleet.depots")[: len(nodes)]
+            ):
+                nodes[taxi] = nodes[taxi] if place is None else self.nodes[place % count]
+        return nodes
 
 
 def starts_for(fleet: TaxiFleet, network: Network, demand: Demand) -> Starts:
@@ -43,7 +57,10 @@ def starts_for(fleet: TaxiFleet, network: Network, demand: Demand) -> Starts:
             raise InputError(
                 f"{place}: this depot is not on the network, or not near enough to it."
             )
-        return Starts(depots.nodes, None, depots.notes)
+        column = depots.table.find("name", "depot", "id")
+        names = depots.table.texts(column).to_pylist() if column else [""] * len(depots.nodes)
+        named = tuple(name or f"depot {row}" for row, name in enumerate(names, 1))
+        return Starts(depots.nodes, None, depots.notes, named)
     if fleet.start_path is None:
         weights = demand.origins if fleet.start == "demand" else np.ones(network.node_count)
         return Starts(np.arange(network.node_count, dtype=np.int32), weights)

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from taxisim.agents.vehicles.roster import KEY, Roster, roster_of
 from taxisim.base.arrays import Bools, Int64s
 from taxisim.base.errors import SettingError
+from taxisim.base.wording import counted
 from taxisim.config.agents import AgentsScenario
 from taxisim.config.vehicles import TaxiFleet
 from taxisim.demand.demand import Demand
@@ -38,12 +40,29 @@ def needs_of(demand: Demand, scenario: AgentsScenario) -> set[Need]:
 def type_numbers(fleet: TaxiFleet) -> Int64s:
     """Places in `fleet.all_types`. Counted types come first. A larger fleet extends a smaller."""
     types, size = list(fleet.all_types.values()), fleet.size or 0
-    counted = np.repeat(np.arange(len(types)), [each.count or 0 for each in types])
+    if (roster := roster_of(fleet)) and (named := _named_types(fleet, roster)) is not None:
+        return named[:size]
+    fixed = np.repeat(np.arange(len(types)), [each.count or 0 for each in types])
     shares = np.array([each.share or 0 for each in types])
     sharing = np.flatnonzero(shares)
     turns = (np.arange(size)[:, None] + 0.5) / shares[sharing]
     rest = sharing[np.argsort(turns, axis=None, kind="stable") % max(len(sharing), 1)]
-    return np.concatenate([counted, rest])[:size]
+    return np.concatenate([fixed, rest])[:size]
+
+
+def _named_types(fleet: TaxiFleet, roster: Roster) -> Int64s | None:
+    """The duties' own types replace the shares."""
+    named = roster.of_each("type", list(fleet.all_types), "fleet.types")
+    if all(number is None for number in named):
+        return None
+    if None in named:
+        vehicle = list(roster.vehicles)[named.index(None)]
+        raise SettingError(KEY, f"gives some vehicles a type, but not vehicle {vehicle}.")
+    for number, (name, each) in enumerate(fleet.all_types.items()):
+        if each.count not in (None, found := named.count(number)):
+            problem = f"is {each.count}, but {KEY} has {counted(found, 'vehicle')} of that type."
+            raise SettingError(f"fleet.types.{name}.count", problem)
+    return np.array(named, np.int64)
 
 
 def count_by_type(fleet: TaxiFleet) -> dict[str, int]:
@@ -52,9 +71,9 @@ def count_by_type(fleet: TaxiFleet) -> dict[str, int]:
     return dict(Counter(names[type_numbers(fleet)].tolist()))
 
 
-def by_taxi(fleet: TaxiFleet, key: str) -> NDArray[Any]:
+def by_taxi(fleet: TaxiFleet, key: str, dtype: type = np.int32) -> NDArray[Any]:
     values = [getattr(each, key) for each in fleet.all_types.values()]
-    return np.array(values, np.int32)[type_numbers(fleet)]
+    return np.array(values, dtype)[type_numbers(fleet)]
 
 
 def scarce(fleet: TaxiFleet, needs: Collection[Need]) -> Bools:

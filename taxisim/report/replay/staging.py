@@ -88,7 +88,7 @@ def _player(config: Config, scenario: Scenario, cases: Cases) -> _Player:
         if not isinstance(model, StreetModel):
             problem = f"`{scenario.model}` has no streets to show. A replay needs `model: agents`."
             raise SettingError("model", problem)
-        if scenario.fleet.size is None:
+        if cases.of(scenario).scenario.fleet.size is None:
             problem = "a replay needs the number of taxis, as in --set fleet.size=100."
             raise SettingError(FLEET_SIZE, f"{problem} `taxisim size` finds a good one.")
         case = cases.of(scenario)

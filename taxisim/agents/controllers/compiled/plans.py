@@ -4,11 +4,22 @@ from taxisim.agents.dispatch.insertion.search import has_found, reset, try_taxi
 from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Search
 from taxisim.agents.kernel.distances import forget_distances
 from taxisim.agents.kernel.evaluator import after, after_all_stops, before_stops, set_limits
+from taxisim.agents.kernel.limits import lasts, may_fetch
 from taxisim.agents.kernel.plans import adopt_plan, time_plan
 from taxisim.agents.kernel.queue import join_queue_before, leave_queue
 from taxisim.agents.kernel.requests import note_deadline
-from taxisim.agents.kernel.state import DROPOFF, NEVER, NONE, PICKUP, QUEUED, Stop, World
-from taxisim.agents.kernel.stops import append_stop, clear_stops, write_ride
+from taxisim.agents.kernel.state import (
+    CHARGE,
+    DROPOFF,
+    NEVER,
+    NONE,
+    PICKUP,
+    QUEUED,
+    Stop,
+    Stops,
+    World,
+)
+from taxisim.agents.kernel.stops import append_stop, clear_stops, fit_to_duty, write_ride
 from taxisim.agents.kernel.supply import may_serve
 from taxisim.base.arrays import Int32s, Int64s
 from taxisim.compiled import entry, kernel
@@ -17,6 +28,16 @@ from taxisim.compiled import entry, kernel
 @entry
 def is_allowed(world: World, taxi: int, slot: int) -> bool:
     return may_serve(world, taxi, slot)
+
+
+@entry
+def can_fetch(world: World, taxi: int, slot: int) -> bool:
+    return may_fetch(world, taxi, slot)
+
+
+@entry
+def battery_lasts(world: World, taxi: int) -> bool:
+    return lasts(world, taxi)
 
 
 @entry
@@ -32,7 +53,8 @@ def _know_limits(world: World, taxi: int) -> None:
     """Only insertion keeps the limits of its riders up to date by itself."""
     if not world.rules.plans_ahead:
         for place in range(world.fleet.stop_count[taxi]):
-            set_limits(world, world.fleet.stops[taxi, place].slot, NEVER)
+            if world.fleet.stops[taxi, place].kind != CHARGE:
+                set_limits(world, world.fleet.stops[taxi, place].slot, NEVER)
         time_plan(world, taxi)
 
 
@@ -45,11 +67,21 @@ def _know_limits_of(world: World, slot: int) -> None:
 
 
 @kernel
-def _stop_of(world: World, slot: int, kind: int) -> Stop:
-    """It is valid until the next call."""
+def _stop_of(world: World, taxi: int, slot: int, kind: int) -> Stop:
+    """It is valid until the next call. A drop-off that the taxi has already may stay as late."""
     ride = world.matching.plan
     write_ride(world, slot, ride[PICKUP], ride[DROPOFF])
+    fit_to_duty(world, taxi, ride[DROPOFF])
+    for stop in world.fleet.stops[taxi, : world.fleet.stop_count[taxi]]:
+        if stop.slot == slot and stop.kind == DROPOFF:
+            ride[DROPOFF].closes = max(stop.closes, stop.step)
     return ride[kind]
+
+
+@entry
+def write_stops(world: World, taxi: int, rides: Int64s, stops: Stops) -> None:
+    for place in range(len(rides)):
+        stops[place] = _stop_of(world, taxi, rides[place, 0], rides[place, 1])
 
 
 @entry
@@ -59,7 +91,7 @@ def go_through(world: World, taxi: int, stops: Int64s, steps: Int64s, broken: In
         _know_limits_of(world, stops[place, 0])
     progress = before_stops(world, taxi)
     for place in range(len(stops)):
-        progress = after(world, progress, _stop_of(world, stops[place, 0], stops[place, 1]))
+        progress = after(world, progress, _stop_of(world, taxi, stops[place, 0], stops[place, 1]))
         steps[place], broken[place] = progress.step, progress.broken
 
 
@@ -97,14 +129,13 @@ def _back_to_the_queue(world: World, slot: int) -> None:
 
 
 @entry
-def replace_stops(world: World, taxi: int, stops: Int64s, left_out: Int64s) -> None:
+def replace_stops(world: World, taxi: int, stops: Stops, left_out: Int64s) -> None:
     """The riders of `stops` are queued or the taxi's own. Those `left_out` go back to the queue."""
     for slot in left_out:
         _back_to_the_queue(world, slot)
     clear_stops(world.fleet, taxi)
-    for place in range(len(stops)):
-        slot, kind = stops[place, 0], stops[place, 1]
-        append_stop(world.fleet, taxi, _stop_of(world, slot, kind))
-        if kind == PICKUP and world.slots.requests[slot].state == QUEUED:
-            leave_queue(world.queue, world.slots.requests, slot)
+    for stop in stops:
+        append_stop(world.fleet, taxi, stop)
+        if stop.kind == PICKUP and world.slots.requests[stop.slot].state == QUEUED:
+            leave_queue(world.queue, world.slots.requests, stop.slot)
     adopt_plan(world, taxi)

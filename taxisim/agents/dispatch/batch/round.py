@@ -3,12 +3,13 @@
 import numpy as np
 
 from taxisim.agents.dispatch.batch.assignment import cheapest_assignment
+from taxisim.agents.kernel.limits import may_fetch
 from taxisim.agents.kernel.orders import give
 from taxisim.agents.kernel.plans import end_of_plan
 from taxisim.agents.kernel.queue import bookers_waiting, next_oldest, start_at_oldest
 from taxisim.agents.kernel.requests import longest_eta
 from taxisim.agents.kernel.state import BOOK, HAILS, NEVER, NONE, TAKES_NOW, World
-from taxisim.agents.kernel.supply import may_serve, steps_to_node
+from taxisim.agents.kernel.supply import steps_to_node
 from taxisim.base.arrays import Floats, Int32s, Int64s
 from taxisim.compiled import Struct, allocating, inlined, kernel
 from taxisim.config.agents import AgentsScenario
@@ -93,7 +94,7 @@ def _eta(world: World, batch: Batch, place: int, slot: int) -> tuple[float, bool
         world.fleet.is_scarce[batch.taxis[place]] * world.rules.scarce_steps * batch.time_step
     )
     is_in_range = lead + drive <= longest_eta(world, slot)
-    return seconds, is_in_range and may_serve(world, batch.taxis[place], slot)
+    return seconds, is_in_range and may_fetch(world, batch.taxis[place], slot)
 
 
 @kernel

@@ -4,6 +4,7 @@ from taxisim.agents.dispatch.insertion.cost import asked_cost, plan_cost
 from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Draft, Search
 from taxisim.agents.dispatch.insertion.values import worth_of_taxi
 from taxisim.agents.kernel.evaluator import note_pickup
+from taxisim.agents.kernel.limits import lasts
 from taxisim.agents.kernel.plans import adopt_plan, time_plan
 from taxisim.agents.kernel.state import DROPOFF, NEVER, PICKUP, World
 from taxisim.agents.kernel.stops import append_stop, clear_stops, insert_ride
@@ -73,7 +74,7 @@ def keep(world: World, draft: Draft) -> None:
 @inlined
 def _reprice(world: World, draft: Draft, taxi: int, old_cost: int) -> bool:
     """The taxi had stops before they were edited."""
-    cost = plan_cost(world, taxi, 0)
+    cost = plan_cost(world, taxi, 0) if lasts(world, taxi) else IMPOSSIBLE
     if cost != IMPOSSIBLE:
         draft.cost += cost - old_cost + worth_of_taxi(world, draft.values, taxi, 1)
         time_plan(world, taxi)

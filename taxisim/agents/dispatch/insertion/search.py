@@ -15,7 +15,7 @@ from taxisim.agents.dispatch.insertion.cost import (
 from taxisim.agents.dispatch.insertion.screening import may_win
 from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Search
 from taxisim.agents.dispatch.insertion.values import worth_lost
-from taxisim.agents.kernel.duties import duty_around, looks_ahead
+from taxisim.agents.kernel.duties import looks_ahead, start_of_spell
 from taxisim.agents.kernel.evaluator import (
     DETOUR,
     LATE,
@@ -25,8 +25,9 @@ from taxisim.agents.kernel.evaluator import (
     note_pickup,
     shortest_ride,
 )
+from taxisim.agents.kernel.limits import lasts_with
 from taxisim.agents.kernel.state import DROPOFF, NEVER, NONE, PICKUP, Stop, World
-from taxisim.agents.kernel.stops import write_ride
+from taxisim.agents.kernel.stops import fit_to_duty, write_ride
 from taxisim.agents.kernel.supply import may_serve
 from taxisim.compiled import inlined, kernel
 
@@ -50,7 +51,14 @@ def _is_between_duties(world: World, before: Progress, stop: Stop) -> bool:
     """Then a further stop before it can make it earlier, by leaving the taxi nearer."""
     if not looks_ahead(world, stop.opens):
         return False
-    return duty_around(world, before.taxi, stop.opens)[0] > before.leaves
+    return start_of_spell(world, before.taxi, stop.opens) > before.leaves
+
+
+@inlined
+def _lasts(world: World, search: Search, taxi: int, pickup_place: int, dropoff_place: int) -> bool:
+    return not world.rules.is_electric or lasts_with(
+        world, taxi, search.ride[PICKUP], search.ride[DROPOFF], pickup_place, dropoff_place
+    )
 
 
 @kernel
@@ -73,7 +81,7 @@ def _try_dropoffs(
                 lost = worth_lost(world, search.values, dropped, place)
                 is_too_dear = search.values.selects and lost > search.values.rider_cost
                 cost = IMPOSSIBLE if is_too_dear else cost + lost
-            if cost < least:
+            if cost < least and _lasts(world, search, taxi, pickup_place, place):
                 least, best_place = cost, place
         if is_last or onward.broken or (is_metric and dropped.broken):
             break
@@ -87,6 +95,7 @@ def try_taxi(world: World, search: Search, taxi: int, slot: int) -> None:
     """Keep the taxi's cheapest insertion if it beats the best so far."""
     if not may_serve(world, taxi, slot):
         return
+    fit_to_duty(world, taxi, search.ride[DROPOFF])
     fleet, before = world.fleet, before_stops(world, taxi)
     least, pickup_place, dropoff_place = IMPOSSIBLE, NONE, NONE
     for place in range(fleet.stop_count[taxi] + 1):

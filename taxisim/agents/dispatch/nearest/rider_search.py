@@ -7,6 +7,7 @@ occupied taxi looks past a node's first rider, and only at nodes that lie on its
 A search that fails also tells when to look again (`look_at`). A taxi's ETA to a node falls by at
 most one step a step, and as an occupied taxi follows its route, the detour that a request would
 cost it never shrinks. Both need the triangle inequality; without it, a taxi looks on every edge.
+So does one with a battery, as a quicker route may be the longer one.
 """
 
 from taxisim.agents.dispatch.nearest.prefetching import LOOK_AHEAD, prefetch_node, prefetch_requests
@@ -16,6 +17,7 @@ from taxisim.agents.dispatch.nearest.sharing import (
     is_on_the_way,
 )
 from taxisim.agents.kernel.distances import least_distance, remember_distance
+from taxisim.agents.kernel.limits import may_fetch
 from taxisim.agents.kernel.requests import longest_eta
 from taxisim.agents.kernel.state import (
     HAILS,
@@ -29,6 +31,7 @@ from taxisim.agents.kernel.state import (
 from taxisim.agents.kernel.supply import (
     fetches_from,
     fetching_eta,
+    is_low,
     may_serve,
     stays_put,
     steps_to_node,
@@ -78,9 +81,14 @@ def _is_ruled_out(world: World, taxi: int, origin: int) -> bool:
 
 
 @inlined
+def _is_allowed(world: World, taxi: int, slot: int) -> bool:
+    return may_serve(world, taxi, slot) if _shares(world, taxi) else may_fetch(world, taxi, slot)
+
+
+@inlined
 def _try_request(world: World, taxi: int, slot: int, rider_eta: int) -> bool:
     """Make the request the taxi's rider if the taxi can take it."""
-    if rider_eta > longest_eta(world, slot) or not may_serve(world, taxi, slot):
+    if rider_eta > longest_eta(world, slot) or not _is_allowed(world, taxi, slot):
         world.matching.passed_over = True
         return False
     if _shares(world, taxi) and dropoff_place(world, taxi, slot, rider_eta) == NONE:
@@ -226,8 +234,9 @@ def find_rider(world: World, taxi: int) -> bool:
     matching.rider_serial[taxi] = NO_SERIAL
     matching.rider_eta[taxi] = NEVER
     next_edge_at = world.now + steps_to_node(world, taxi) + 1
-    world.supply.look_at[taxi] = NEVER if world.roads.routes.metric else next_edge_at
-    if fleet.bookings[taxi] >= world.rules.max_bookings:
+    is_foreseeable = world.roads.routes.metric and not world.rules.is_electric
+    world.supply.look_at[taxi] = NEVER if is_foreseeable else next_edge_at
+    if fleet.bookings[taxi] >= world.rules.max_bookings or is_low(world, taxi):
         return False
     first_kind = SHARES if _shares(world, taxi) else 0
     if first_kind == SHARES:

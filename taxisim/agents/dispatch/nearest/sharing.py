@@ -6,8 +6,9 @@ planned with a halt of its own.
 """
 
 from taxisim.agents.kernel.evaluator import after, before_stops, made_in, promised_ride
+from taxisim.agents.kernel.limits import lasts_with
 from taxisim.agents.kernel.state import NEVER, NONE, World
-from taxisim.agents.kernel.stops import write_ride
+from taxisim.agents.kernel.stops import fit_to_duty, write_ride
 from taxisim.agents.kernel.supply import eta
 from taxisim.compiled import inlined, kernel
 from taxisim.network.routing import travel_time
@@ -31,8 +32,7 @@ def copy_dropoffs(world: World, taxi: int) -> int:
         stop = plan[place]
         stop.joins, stop.longest_ride = False, NEVER
         progress = after(world, progress, stop)
-        closes = _latest_dropoff(world, stop.slot, progress.step)
-        closes = min(closes, world.slots.requests[stop.slot].arrive_by)
+        closes = min(stop.closes, _latest_dropoff(world, stop.slot, progress.step))
         stop.step, stop.closes = progress.step, closes
         latest = min(latest, closes - (stop.step - plan[0].step))
     return latest
@@ -57,6 +57,7 @@ def dropoff_place(world: World, taxi: int, slot: int, rider_eta: int) -> int:
     plan, count = world.matching.plan, world.fleet.stop_count[taxi]
     pickup, dropoff = plan[count + 1], plan[count]
     write_ride(world, slot, pickup, dropoff)
+    fit_to_duty(world, taxi, dropoff)
     pickup.closes, dropoff.joins = NEVER, False
     dropoff.longest_ride = min(promised_ride(world, slot), NEVER)
     step = max(world.now + rider_eta, pickup.opens)
@@ -67,7 +68,10 @@ def dropoff_place(world: World, taxi: int, slot: int, rider_eta: int) -> int:
         while position <= count and not end.broken:
             stop = plan[count if position == place else position - (position > place)]
             end, position = after(world, end, stop), position + 1
-        if not end.broken and end.leaves < best_end:
+        is_better = not end.broken and end.leaves < best_end
+        if is_better and (
+            not world.rules.is_electric or lasts_with(world, taxi, pickup, dropoff, 0, place)
+        ):
             best_place, best_end = place, end.leaves
     return best_place
 

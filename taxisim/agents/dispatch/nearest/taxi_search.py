@@ -6,6 +6,7 @@ of open taxis where they are few or far away. Both find the same taxi.
 """
 
 from taxisim.agents.dispatch.nearest.sharing import place_on_the_way
+from taxisim.agents.kernel.limits import may_fetch
 from taxisim.agents.kernel.requests import longest_eta
 from taxisim.agents.kernel.state import HAILS, NONE, SHARES, TAKES_NOW, TAKES_ON_THE_WAY, World
 from taxisim.agents.kernel.supply import eta, first_at, may_serve, steps_to_node
@@ -27,13 +28,12 @@ def _takes_vacant(world: World, slot: int) -> bool:
 
 @inlined
 def _is_candidate(world: World, taxi: int, slot: int, taxi_eta: int) -> bool:
-    is_spared = world.matching.spares_scarce and world.fleet.is_scarce[taxi]
-    if is_spared or not may_serve(world, taxi, slot):
+    if world.matching.spares_scarce and world.fleet.is_scarce[taxi]:
         return False
     if world.supply.offer[taxi] == TAKES_NOW:
-        return _takes_vacant(world, slot)
-    shares = world.slots.requests[slot].kind & SHARES
-    return shares != 0 and place_on_the_way(world, taxi, slot, taxi_eta) != NONE
+        return _takes_vacant(world, slot) and may_fetch(world, taxi, slot)
+    shares = world.slots.requests[slot].kind & SHARES != 0 and may_serve(world, taxi, slot)
+    return shares and place_on_the_way(world, taxi, slot, taxi_eta) != NONE
 
 
 @inlined

@@ -54,7 +54,7 @@ def _count_taxis(world: World, forecast: Forecast, ahead: float) -> None:
     for zone in range(len(count)):
         count[zone] = 0
     for taxi in range(len(fleet.node)):
-        if not fleet.on_duty[taxi]:
+        if not fleet.on_duty[taxi] or world.errands.doing[taxi] != NONE:
             continue
         if fleet.activity[taxi] != VACANT:
             node, free_at = end_of_plan(world, taxi)

@@ -50,3 +50,12 @@ def forget_a_little(forecast: Forecast) -> None:
     memory.usual_requests *= memory.kept[SHORT]
     memory.trips *= memory.kept[LONG]
     memory.trip_steps *= memory.kept[LONG]
+
+
+@kernel
+def expected_growth(forecast: Forecast) -> float:
+    """The requests of the time ahead for each one now, by the history. 1 without one."""
+    memory, ahead = forecast.memory, 0.0
+    for rate in memory.usual:
+        ahead += rate
+    return 1 + memory.trust * (ahead / memory.usual_now - 1) if memory.usual_now > 0 else 1.0
