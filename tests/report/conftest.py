@@ -5,6 +5,7 @@ import pytest
 
 import taxisim
 from tests.report.cities import LATTICE
+from tests.report.firefox import running_firefox
 
 BROWSERS = ("chromium", "google-chrome", "chromium-browser")
 
@@ -40,13 +41,36 @@ def browser():
         yield launched
 
 
+@pytest.fixture(scope="module")
+def firefox(tmp_path_factory):
+    if not (path := next(filter(None, map(shutil.which, ("firefox-esr", "firefox"))), None)):
+        pytest.skip("these tests need firefox-esr or firefox on the PATH")
+    with running_firefox(path, tmp_path_factory.mktemp("firefox")) as launched:
+        if launched is None:  # As a snap cannot, with its profile in the temporary folder.
+            pytest.skip(f"{path} did not start with remote control")
+        yield launched
+
+
+@pytest.fixture(params=["chromium", "firefox"])
+def visit_in_each(request):
+    """As `visit`, in both browsers. A tab has what `FirefoxTab` has."""
+    if request.param == "chromium":
+        yield request.getfixturevalue("visit")
+        return
+    firefox = request.getfixturevalue("firefox")
+    firefox.faults.clear()
+    yield firefox.visit
+    assert firefox.faults == []
+
+
 @pytest.fixture
 def visit(browser):
     """Opens a file. The test fails if the page logs an error or asks for anything but itself."""
     faults, tabs = [], []
 
     def open_page(path, width=1100, height=700):
-        tab = browser.new_page(viewport={"width": width, "height": height}, reduced_motion="reduce")
+        size = {"width": width, "height": height}
+        tab = browser.new_page(viewport=size, reduced_motion="reduce", has_touch=True)
         tab.on("console", lambda message: faults.append(message.text))
         tab.on("pageerror", lambda error: faults.append(error))
         tab.on("request", lambda request: request.url == path.as_uri() or faults.append(request))

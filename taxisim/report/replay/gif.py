@@ -23,14 +23,14 @@ _SHADES = 8
 
 
 def gif_of(scene: Scene) -> bytes:
-    panels = [_Panel(scene, side) for side in scene.sides]
-    width, height = panels[0].streets.size
     window, palette, frames = scene.window, _palette(), []
     times = np.linspace(window.start, window.end, _FRAMES, endpoint=False)
-    for time in times:
+    panels = [_Panel(scene, side, times) for side in scene.sides]
+    width, height = panels[0].streets.size
+    for number, time in enumerate(times):
         frame = Image.new("RGB", (width * len(panels), height + _FOOTER), COLOURS["ground"])
         for place, panel in enumerate(panels):
-            frame.paste(panel.draw(time, times[1] - times[0]), (place * width, 0))
+            frame.paste(panel.draw(number, times[1] - times[0]), (place * width, 0))
         _draw_footer(ImageDraw.Draw(frame), scene, time, frame.size)
         frames.append(frame.reduce(_FINE).quantize(palette=palette, dither=Image.Dither.NONE))
     file = io.BytesIO()
@@ -42,7 +42,9 @@ def gif_of(scene: Scene) -> bytes:
 class _Panel:
     """One scenario's map, under its name and its counts."""
 
-    def __init__(self, scene: Scene, side: Side) -> None:
+    def __init__(self, scene: Scene, side: Side, times: Floats) -> None:
+        self._steps = np.maximum(times / side.scenario.time_step, side.recording.window.start)
+        self._queue = side.queue_at(self._steps.astype(np.int64))
         self._side, self._whereabouts = side, Whereabouts(scene, side.recording)
         low, high = np.array(extent(scene.xy)) * scene.stretch
         self._scale = _MAP / ((high - low).max() or 1)
@@ -61,18 +63,17 @@ class _Panel:
     def _pixels(self, xy: Floats) -> Floats:
         return np.asarray(xy * self._scale * (1, -1) + self._shift)
 
-    def draw(self, time: float, frame_seconds: float) -> Image.Image:
+    def draw(self, frame: int, frame_seconds: float) -> Image.Image:
         side, image = self._side, self.streets.copy()
         pen, radius = ImageDraw.Draw(image), self._radius
-        step = max(time / side.scenario.time_step, side.recording.window.start)
+        step = self._steps[frame]
         places, states = self._whereabouts.at(step)
         states = np.minimum(states, COUNTED_STATES - 1)
         for (x, y), state in zip(self._pixels(places).tolist(), states.tolist(), strict=True):
             pen.ellipse((x - radius, y - radius, x + radius, y + radius), STATES[state].colour)
         self._draw_riders(pen, step, 6 * frame_seconds / side.scenario.time_step)
-        sample = np.searchsorted(side.recording.sampled, step, side="right") - 1
         counts = [
-            f"{n[sample]:,} {name.replace('_', ' ')}" for name, n in side.queue.items() if n.any()
+            f"{n[frame]:,} {name.replace('_', ' ')}" for name, n in self._queue.items() if n.any()
         ]
         pen.text((_MARGIN, 29 * _FINE), ", ".join(counts), COLOURS["text"], _font(12))
         return image

@@ -18,7 +18,7 @@ from taxisim.report.replay.scene import COLOURS, MARK, STATES, Scene, Side
 Arrays = dict[str, NDArray[Any]]
 
 _FOLDER = "replay/template"
-_SCRIPTS = ("words", "data", "view", "map", "chart", "stops", "player")
+_SCRIPTS = ("words", "data", "view", "map", "chart", "panel", "player")
 _GRID = 2**24 - 1
 """Places are whole numbers up to this."""
 _SPEEDS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
@@ -53,6 +53,7 @@ def _about(scene: Scene) -> dict[str, Any]:
         nodes for side in scene.sides for nodes in (side.riders.origin, side.riders.destination)
     ]
     named = np.unique(np.concatenate(ends))
+    ids = scene.network.ids.take(named).to_pylist()
     pace = _EDGES_A_SECOND * max(
         np.median(scene.network.seconds), scene.sides[0].scenario.time_step
     )
@@ -69,15 +70,18 @@ def _about(scene: Scene) -> dict[str, Any]:
         "speed": min(_SPEEDS, key=lambda speed: abs(math.log(speed / pace))),
         "states": [state._asdict() for state in STATES],
         "colours": COLOURS,
-        "nodeNames": dict(
-            zip(named.tolist(), map(str, scene.network.ids.take(named).to_pylist()), strict=True)
-        ),
+        "places": {
+            node: f"near {street} (node {name})" if street else f"at node {name}"
+            for node, name in zip(named.tolist(), ids, strict=True)
+            for street in [scene.network.name_at(node)]
+        },
         "sides": [
             {
                 "timeStep": side.scenario.time_step,
                 "promise": side.promise,
                 "first": side.recording.window.start,
                 "stop": side.recording.window.stop,
+                "hasAllRiders": len(side.riders.asks) == len(side.recording.riders.asks),
             }
             for side in scene.sides
         ],
@@ -120,7 +124,7 @@ def _side_arrays(scene: Scene, side: Side) -> Arrays:
         "state": changes.state,
         "sampled": recording.sampled,
         "fleet": recording.fleet.T.ravel(),
-        **side.queue,
+        **side.queue_at(recording.sampled),
         **vars(riders),
         "taxi": riders.taxi + 1,
     }

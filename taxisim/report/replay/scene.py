@@ -67,10 +67,9 @@ class Side:
         kept = (draws < MOST_RIDERS) | np.isin(riders.taxi, self.recording.taxis)
         return Riders(*(getattr(riders, column.name)[kept] for column in fields(riders)))
 
-    @functools.cached_property
-    def queue(self) -> dict[str, Int64s]:
-        """Counts of all riders at the sampled steps. Those who left add up over the window."""
-        riders, sampled = self.recording.riders, self.recording.sampled
+    def queue_at(self, sampled: Int64s) -> dict[str, Int64s]:
+        """Counts of all riders at these steps. Those who left add up over the window."""
+        riders = self.recording.riders
         ends = np.minimum(riders.boards, riders.leaves)
 
         def until_then(steps: Int32s) -> Int64s:
@@ -79,7 +78,7 @@ class Side:
         def waiting_since(steps: Int32s) -> Int64s:
             return until_then(steps) - until_then(np.maximum(steps, ends))
 
-        in_window = riders.leaves >= sampled[0]
+        in_window = riders.leaves >= self.recording.window.start
         return {
             "waiting": waiting_since(riders.asks),
             "late": waiting_since(riders.asks + self.promise + 1),

@@ -20,10 +20,10 @@ class Charts {
       { canvas: element.querySelector(".fleet"), layers: fleet.reverse(), top: tops.fleet, unit: "taxis" },
     ];
     this.counts = [
-      ...[...element.querySelectorAll(".riders li")].map((item) => [item, run[item.dataset.count]]),
-      ...[...element.querySelectorAll(".taxis li")].map((item, state) => [item, run.fleetIn(state)]),
+      ...[...element.querySelectorAll(".riders li")].map((item) => [item, item.dataset.count, run[item.dataset.count]]),
+      ...[...element.querySelectorAll(".taxis li")].map((item, state) => [item, state, run.fleetIn(state)]),
     ];
-    for (const [item, values] of this.counts) {
+    for (const [item, , values] of this.counts) {
       item.hidden = values !== run.waiting && largest(values) === 0;
       item.querySelector("b").style.minWidth = `${counted(largest(values)).length}ch`;
     }
@@ -83,11 +83,11 @@ class Charts {
 
   /** The part that is still to come lies under a shade. */
   follow(time, step) {
-    const sample = lastUpTo(this.run.sampled, step);
+    const counts = this.run.countsAt(step);
     for (const { canvas } of this.charts) canvas.nextElementSibling.style.left = `${this.xOf(time, 100).toFixed(1)}%`;
-    for (const [item, values] of this.counts) {
-      const number = item.querySelector("b"), text = counted(values[sample]);
-      if (number.textContent !== text) number.textContent = text;
+    for (const [item, kind] of this.counts) {
+      setText(item.querySelector("b"), counted(counts[kind]));
+      if (counts[kind]) item.hidden = false;
     }
   }
 }

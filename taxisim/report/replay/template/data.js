@@ -136,7 +136,16 @@ class Run {
     return this.fleet.subarray(state * this.sampled.length, (state + 1) * this.sampled.length);
   }
 
-  /** By node, how many riders wait and since when; and the riders who left since `markedFrom`. */
+  waits(rider, step) {
+    return this.asks[rider] <= step && step < Math.min(this.boards[rider], this.leaves[rider]);
+  }
+
+  /** The place in `taxis` of the taxi that comes for a rider. -1 if there is none, or it is not shown. */
+  taxiOf(rider) {
+    return this.leaves[rider] < this.stop ? -1 : this.taxis.indexOf(this.taxi[rider] - 1);
+  }
+
+  /** By node, the riders who wait, the earliest first; and the riders who left since `markedFrom`. */
   ridersAt(step, markedFrom) {
     const waiting = new Map(), gone = [];
     const { asks, boards, leaves, origin } = this;
@@ -145,11 +154,27 @@ class Run {
         if (leaves[rider] >= markedFrom) gone.push(rider);
       } else if (asks[rider] <= step && step < boards[rider]) {
         const here = waiting.get(origin[rider]);
-        if (here) here.count++;
-        else waiting.set(origin[rider], { count: 1, since: asks[rider] });
+        if (here) here.push(rider);
+        else waiting.set(origin[rider], [rider]);
       }
     }
     return { waiting, gone };
+  }
+
+  /** Riders by kind and taxis by state: as on the map, or at the last sampled step if the map has a sample. */
+  countsAt(step) {
+    const sample = lastUpTo(this.sampled, step), hasAllTaxis = this.taxis.length === this.fleetSize;
+    const counts = this.states.map((_, state) => (hasAllTaxis ? 0 : this.fleetIn(state)[sample]));
+    if (hasAllTaxis) this.taxis.forEach((_, taxi) => counts[this.states.indexOf(this.stateAt(taxi, step))]++);
+    const riders = Object.fromEntries(["waiting", "late", "refused", "gave_up"].map((kind) => [kind, this[kind][sample]]));
+    if (this.hasAllRiders) {
+      const { waiting, gone } = this.ridersAt(step, this.first), all = [...waiting.values()].flat();
+      riders.waiting = all.length;
+      riders.late = all.filter((rider) => Math.floor(step) - this.asks[rider] > this.promise).length;
+      riders.refused = gone.filter((rider) => this.is_refused[rider]).length;
+      riders.gave_up = gone.length - riders.refused;
+    }
+    return { ...counts, ...riders };
   }
 
   /** The pick-ups and drop-offs of a taxi, in their order. Those after the window are at `stop`. */

@@ -1,7 +1,7 @@
 // One scenario's map: streets, taxis and riders.
 
 const TURN = 2 * Math.PI, GOLDEN_ANGLE = 2.39996;
-const REACH_OF_A_CLICK = 16, MOST_RINGS = 500, MOST_AGE_LABELS = 60;
+const MOST_RINGS = 500, MOST_AGE_LABELS = 60;
 
 class CityMap {
   constructor(element, run, view, about) {
@@ -13,6 +13,9 @@ class CityMap {
   drawStreets() {
     const pen = freshPen(this.streets), { left, top, scale, width, height } = this.view.on(this.streets);
     const { firstPoint, pointX, pointY, meanLength } = this.run.streets;
+    pen.fillStyle = this.about.colours.ground; // A print leaves out the page's own background.
+    pen.fillRect(0, 0, width, height);
+    this.streets.parentElement.style.setProperty("--shape", width / height);
     pen.strokeStyle = this.about.colours.street;
     pen.lineWidth = Math.min(Math.max((meanLength * scale) / 14, 0.7), 5);
     pen.beginPath();
@@ -31,30 +34,33 @@ class CityMap {
       }
     }
     pen.stroke();
-    if (this.about.metres) this.showScale(this.about.metres / scale);
+    if (this.about.metres) this.showScale(this.about.metres / scale, width);
   }
 
-  showScale(metresAPixel) {
+  showScale(metresAPixel, width) {
     const metres = roundUp(50 * metresAPixel);
     this.scale.hidden = false;
-    this.scale.style.width = `${metres / metresAPixel}px`;
+    this.scale.style.width = `${(100 * metres) / metresAPixel / width}%`;
     this.scale.textContent = metres < 1000 ? `${metres} m` : `${counted(metres / 1000)} km`;
   }
 
-  /** Riders who left stay marked for `markedSteps`. `chosen` is the taxi whose stops are shown. */
+  /** Riders who left stay marked for `markedSteps`. `chosen` is what the panel shows. */
   draw(step, markedSteps, chosen) {
     const pen = freshPen(this.traffic), frame = this.view.on(this.traffic);
+    // Chromium prints the clear parts of a canvas white, which would hide the streets.
+    if (this.isOpaque) pen.drawImage(this.streets, 0, 0, frame.width, frame.height);
     const [left, bottom, right, top] = this.view.extent;
     const cityPixels = Math.max(right - left, top - bottom) * frame.scale;
     const size = Math.min(Math.max((0.17 * cityPixels) / Math.sqrt(this.run.fleetSize + 150), 2), 7);
     const { waiting, gone } = this.run.ridersAt(step, step - markedSteps);
-    this.waiting = waiting;
+    Object.assign(this, { waiting, size });
     const places = this.placesInSight(frame, step), isCrowded = places.length > MOST_RINGS;
     if (isCrowded) this.drawCrowd(pen, frame, places);
     this.drawTaxis(pen, frame, step, size);
     if (!isCrowded) this.drawRings(pen, places, size);
     this.drawGone(pen, frame, gone, size);
-    if (chosen) this.drawChosen(pen, frame, step, size, chosen);
+    if (chosen?.taxi >= 0) this.drawChosen(pen, frame, step, size, chosen);
+    if (chosen?.node >= 0) this.drawHalo(pen, this.pixelOf(frame, chosen.node), 3 * size);
     this.showTip(frame, step);
   }
 
@@ -94,8 +100,8 @@ class CityMap {
   /** The nodes where riders wait, the longest wait first. */
   placesInSight(frame, step) {
     const places = [];
-    for (const [node, { count, since }] of this.waiting) {
-      const [x, y] = this.pixelOf(frame, node);
+    for (const [node, riders] of this.waiting) {
+      const [x, y] = this.pixelOf(frame, node), count = riders.length, since = this.run.asks[riders[0]];
       if (x >= 0 && y >= 0 && x <= frame.width && y <= frame.height) places.push({ x, y, count, age: Math.floor(step) - since });
     }
     return places;
@@ -119,7 +125,7 @@ class CityMap {
     const { waiting: inTime, late } = this.about.colours, labels = [];
     pen.lineWidth = Math.min(size / 3, 1.4);
     for (const { x, y, count, age } of places) {
-      const radius = size * Math.min(0.6 + 0.55 * Math.sqrt(count), 3.5), isLate = age > this.run.promise;
+      const radius = ringRadius(size, count), isLate = age > this.run.promise;
       pen.strokeStyle = isLate ? late : inTime;
       pen.fillStyle = isLate ? `${late}88` : `${inTime}cc`;
       pen.beginPath();
@@ -176,9 +182,8 @@ class CityMap {
         pen.lineTo(left + pointX[point] * scale, top - pointY[point] * scale);
       }
     }
-    pen.moveTo(x + size + 6, y);
-    pen.arc(x, y, size + 6, 0, TURN);
     pen.stroke();
+    this.drawHalo(pen, [x, y], size + 6);
     Object.assign(pen, { font: "600 12px system-ui, sans-serif", textAlign: "center" });
     ahead.forEach(({ node, isPickup }, number) => {
       const [stopX, stopY] = this.pixelOf(frame, node);
@@ -191,29 +196,55 @@ class CityMap {
     });
   }
 
+  drawHalo(pen, [x, y], radius) {
+    Object.assign(pen, { strokeStyle: "#ffffffcc", lineWidth: 2 });
+    pen.beginPath();
+    pen.arc(x, y, Math.max(radius, 9), 0, TURN);
+    pen.stroke();
+  }
+
+  /** The taxi and the waiting rider that are chosen, as places. */
+  placesOf({ taxi, node }, step) {
+    const { x, y } = this.run.streets;
+    return [taxi >= 0 && this.run.locate(taxi, step), node >= 0 && { x: x[node], y: y[node] }].filter(Boolean);
+  }
+
   showTip(frame, step) {
-    const nodes = this.pointer ? [...this.waiting.keys()] : [];
-    const node = nodes[nearest(nodes.length, (i) => this.pixelOf(frame, nodes[i]), this.pointer, 10)];
-    this.tip.hidden = node === undefined;
-    if (this.tip.hidden) return;
-    const { count, since } = this.waiting.get(node), [x, y] = this.pixelOf(frame, node);
+    const { riders } = this.pointer ? this.thingAt(this.pointer, MOUSE_REACH) : {};
+    this.tip.hidden = !riders;
+    if (!riders) return;
+    const count = riders.length, since = this.run.asks[riders[0]], [x, y] = this.pixelOf(frame, this.run.origin[riders[0]]);
     const wait = durationText((Math.floor(step) - since) * this.run.timeStep);
     this.tip.textContent = count > 1 ? `${counted(count)} waiting, the first for ${wait}` : `Waiting for ${wait}`;
     Object.assign(this.tip.style, { left: `${x}px`, top: `${y}px` });
   }
 
-  /** The taxi that was last drawn nearest to a pixel, or -1. */
-  taxiNear(x, y, reach = REACH_OF_A_CLICK) {
-    return nearest(this.run.taxis.length, (taxi) => this.shownAt.subarray(2 * taxi), [x, y], reach);
+  /** The `riders` in the ring that a pixel is on, or else the nearest ring's or the nearest `taxi`. */
+  thingAt(pixel, reach) {
+    const frame = this.view.on(this.traffic), places = [...this.waiting];
+    const ring = nearest(places.length, (i) => this.pixelOf(frame, places[i][0]), pixel);
+    const taxi = this.taxiNear(pixel), riders = places[ring.index]?.[1];
+    if (riders) {
+      const outside = ring.distance - ringRadius(this.size, riders.length);
+      if (outside < Math.min(Math.max(taxi.distance - this.size, 1), reach)) return { riders };
+    }
+    return taxi.distance < reach ? { taxi: taxi.index } : {};
+  }
+
+  /** Among the taxis as they were last drawn. */
+  taxiNear(pixel) {
+    return nearest(this.run.taxis.length, (taxi) => this.shownAt.subarray(2 * taxi, 2 * taxi + 2), pixel);
   }
 }
 
-/** Which of `count` things is nearest to `pixel` and within `reach`, or -1. */
-function nearest(count, pixelOf, pixel, reach) {
-  let best = -1;
-  for (let i = 0; i < count; i++) {
-    const [x, y] = pixelOf(i), distance = Math.hypot(x - pixel[0], y - pixel[1]);
-    if (distance < reach) [best, reach] = [i, distance];
+const ringRadius = (size, riders) => size * Math.min(0.6 + 0.55 * Math.sqrt(riders), 3.5);
+
+/** The `index` of the one of `count` things that is nearest to `pixel`, and its `distance`. */
+function nearest(count, pixelOf, pixel) {
+  let best = { index: -1, distance: Infinity };
+  for (let index = 0; index < count; index++) {
+    const [x, y] = pixelOf(index), distance = Math.hypot(x - pixel[0], y - pixel[1]);
+    if (distance < best.distance) best = { index, distance };
   }
   return best;
 }

@@ -17,8 +17,11 @@ class Player {
     this.sides = [...document.querySelectorAll(".side")].map((element, i) => this.newSide(element, runs[i], tops));
     this.connectControls();
     addEventListener("keydown", (event) => this.onKey(event));
+    addEventListener("beforeprint", () => this.setPrinting(true));
+    addEventListener("afterprint", () => this.setPrinting(false));
     const observer = new ResizeObserver(() => this.redraw({ streets: true, charts: true }));
     for (const { map } of this.sides) observer.observe(map.traffic);
+    for (const canvas of document.querySelectorAll(".chart canvas")) observer.observe(canvas);
     this.redraw({ charts: true });
     this.setPlaying(!matchMedia("(prefers-reduced-motion: reduce)").matches);
   }
@@ -26,15 +29,23 @@ class Player {
   newSide(element, run, tops) {
     const map = new CityMap(element, run, this.view, this.about);
     const charts = new Charts(element, run, this.about, tops, (time) => this.seek(time));
-    const stops = new StopList(element.querySelector(".stops"), run, this.about, () => this.redraw());
-    this.view.follow(map.traffic, {
-      onClick: (x, y) => stops.choose(map.taxiNear(x, y)),
+    const panel = new Panel(element, run, this.about, (follows) => this.follow(follows && panel));
+    this.view.listen(map.traffic, {
+      onClick: (pixel, reach) => panel.choose(map.thingAt(pixel, reach)),
+      onDrag: () => this.follow(null),
       onHover: (pixel) => {
         map.pointer = pixel;
         this.redraw();
       },
     });
-    return { run, map, charts, stops };
+    return { run, map, charts, panel };
+  }
+
+  /** The maps keep this panel's taxi in sight, until the viewer moves them. */
+  follow(followed) {
+    this.followed = followed;
+    for (const { panel } of this.sides) panel.parts.follows.checked = panel === followed;
+    this.redraw();
   }
 
   connectControls() {
@@ -50,7 +61,11 @@ class Player {
       speeds.selectedIndex = Math.min(Math.max(speeds.selectedIndex + by, 0), speeds.length - 1);
     };
     const zoomIn = () => view.zoomBy(canvas, ZOOM_FACTOR);
-    const middle = [canvas.clientWidth / 2, canvas.clientHeight / 2, Infinity];
+    const middle = [canvas.clientWidth / 2, canvas.clientHeight / 2];
+    const pan = (across, down) => () => {
+      this.follow(null);
+      view.pan(canvas, across * PAN_PIXELS, down * PAN_PIXELS);
+    };
     return {
       " ": () => this.setPlaying(!this.isPlaying),
       arrowleft: () => this.seek(this.time - jump),
@@ -63,19 +78,18 @@ class Player {
       "=": zoomIn,
       "-": () => view.zoomBy(canvas, 1 / ZOOM_FACTOR),
       0: () => view.fit(),
-      w: () => view.pan(canvas, 0, PAN_PIXELS),
-      a: () => view.pan(canvas, PAN_PIXELS, 0),
-      s: () => view.pan(canvas, 0, -PAN_PIXELS),
-      d: () => view.pan(canvas, -PAN_PIXELS, 0),
-      t: () => sides.forEach(({ map, stops }) => stops.choose(map.taxiNear(...middle))),
-      escape: () => sides.forEach(({ stops }) => stops.choose(-1)),
+      w: pan(0, 1),
+      a: pan(1, 0),
+      s: pan(0, -1),
+      d: pan(-1, 0),
+      t: () => sides.forEach(({ map, panel }) => panel.choose({ taxi: map.taxiNear(middle).index })),
+      escape: () => sides.forEach(({ panel }) => panel.choose({})),
       "?": () => byId("keys").showModal(),
     }[key];
   }
 
   onKey(event) {
-    const isTyping = event.target.type === "number" && event.key !== "Escape";
-    if (event.ctrlKey || event.metaKey || event.altKey || isTyping || byId("keys").open) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || isForTheControl(event) || byId("keys").open) return;
     const action = this.actionOf(event.key.toLowerCase(), event.shiftKey);
     if (!action) return;
     event.preventDefault();
@@ -91,6 +105,13 @@ class Player {
     Object.assign(this, { isPlaying, lastFrame: null });
     byId("play").setAttribute("aria-label", isPlaying ? "Pause" : "Play");
     this.redraw();
+  }
+
+  setPrinting(isPrinting) {
+    for (const { map } of this.sides) map.isOpaque = isPrinting;
+    this.setPlaying(false);
+    this.draw();
+    this.showTime();
   }
 
   seek(time) {
@@ -121,13 +142,17 @@ class Player {
   }
 
   draw() {
-    const { time, stale } = this;
+    const { time } = this, chosen = this.sides.map(({ run, panel }) => panel.show(run.stepAt(time)));
+    this.sides.forEach(({ run, map, panel }, side) => {
+      if (panel === this.followed) this.view.keepInSight(map.traffic, map.placesOf(chosen[side], run.stepAt(time)));
+    });
+    const { stale } = this;
     this.stale = {};
-    for (const { run, map, charts, stops } of this.sides) {
+    for (const [side, { run, map, charts }] of this.sides.entries()) {
       if (stale.streets) map.drawStreets();
       if (stale.charts) charts.draw();
       const marked = (SECONDS_MARKED * Math.max(this.speed, this.about.speed)) / run.timeStep;
-      map.draw(run.stepAt(time), marked, stops.show(run.stepAt(time)));
+      map.draw(run.stepAt(time), marked, chosen[side]);
     }
   }
 
@@ -147,6 +172,12 @@ class Player {
     const { x, y } = run.locate(taxi, step), { activity } = run.stateAt(taxi, step);
     return { x: origin[0] + x * unit[0], y: origin[1] + y * unit[1], activity, parties: run.partiesAt(taxi, step) };
   }
+}
+
+/** Whether the control that has the focus has a use of its own for the key. */
+function isForTheControl({ target, key }) {
+  if (target.matches("select, [type=number]")) return key !== "Escape";
+  return key === " " && target.matches("button, input");
 }
 
 /** The arrays whose names start with `prefix`, without it. */

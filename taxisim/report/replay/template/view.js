@@ -1,6 +1,8 @@
 // The part of the city that the maps show, and the gestures that change it.
 
-const MOST_ZOOM = 2000, MAP_MARGIN = 14, CLICK_PIXELS = 5;
+const MOST_ZOOM = 2000, MAP_MARGIN = 14, KEPT_WITHIN = 0.7;
+const MOUSE_REACH = 14, FINGER_REACH = 24;
+const reachOf = ({ pointerType }) => (pointerType === "mouse" ? MOUSE_REACH : FINGER_REACH);
 
 /** Gives a canvas a pixel for each of the screen's, and a pen that works in CSS pixels. */
 function freshPen(canvas) {
@@ -50,8 +52,18 @@ class View {
     this.pan(canvas, dx, dy);
   }
 
+  /** If one of the places nears the edge, centre on them, and zoom out as far as they need. */
+  keepInSight(canvas, places) {
+    const { width, height, scale } = this.on(canvas), part = this.zoom > 1 ? KEPT_WITHIN : 1;
+    const spread = () => Math.max(...places.flatMap(({ x, y }) => [Math.abs(x - this.x) / width, Math.abs(y - this.y) / height])) * 2 * scale;
+    if (spread() <= part) return;
+    for (const axis of ["x", "y"]) this[axis] = places.reduce((sum, place) => sum + place[axis], 0) / places.length;
+    this.zoom *= Math.min((0.7 * part) / spread(), 1);
+    this.onChange();
+  }
+
   /** Dragging pans, and the wheel or two fingers zoom. A press that stays put is a click. */
-  follow(canvas, { onClick, onHover }) {
+  listen(canvas, { onClick, onDrag, onHover }) {
     const pressed = new Map();
     let dragged = 0;
     canvas.addEventListener("pointerdown", (event) => {
@@ -59,12 +71,14 @@ class View {
       dragged = pressed.size ? Infinity : 0;
       pressed.set(event.pointerId, [event.offsetX, event.offsetY]);
     });
-    canvas.addEventListener("pointermove", ({ pointerId, offsetX: x, offsetY: y }) => {
+    canvas.addEventListener("pointermove", (event) => {
+      const { pointerId, offsetX: x, offsetY: y } = event;
       if (!pressed.has(pointerId)) return onHover([x, y]);
       const [oldX, oldY] = pressed.get(pointerId);
       const [, other] = [...pressed].find(([id]) => id !== pointerId) ?? [];
       pressed.set(pointerId, [x, y]);
       dragged += Math.hypot(x - oldX, y - oldY);
+      if (dragged >= reachOf(event) / 2 && !other && dragged < Infinity) onDrag();
       this.pan(canvas, (x - oldX) / pressed.size, (y - oldY) / pressed.size);
       if (other) {
         const apart = (fromX, fromY) => Math.hypot(fromX - other[0], fromY - other[1]) || 1;
@@ -72,7 +86,7 @@ class View {
       }
     });
     canvas.addEventListener("pointerup", (event) => {
-      if (pressed.delete(event.pointerId) && dragged < CLICK_PIXELS) onClick(event.offsetX, event.offsetY);
+      if (pressed.delete(event.pointerId) && dragged < reachOf(event) / 2) onClick([event.offsetX, event.offsetY], reachOf(event));
     });
     canvas.addEventListener("pointercancel", (event) => pressed.delete(event.pointerId));
     canvas.addEventListener("pointerleave", () => onHover(null));

@@ -2,8 +2,12 @@
 
 const DAY = 86400;
 const twoDigits = (number) => String(number).padStart(2, "0");
-const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 const counted = (count) => count.toLocaleString("en");
+
+/** Changed text makes the browser lay out the page again, so equal text is left alone. */
+function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
 
 /** The city's clock at `time` seconds into the run, or that time itself if it has no clock. */
 function clockText(clock, time, { seconds = true } = {}) {
