@@ -5,7 +5,7 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from taxisim.base.arrays import Bools, Int32Grid, Int32s, Int64s
+from taxisim.base.arrays import Bools, Floats, Int32Grid, Int32s, Int64s
 from taxisim.model.activities import ACTIVITIES
 from taxisim.model.clock import Clock
 from taxisim.model.interface import Inputs, Tick
@@ -17,6 +17,8 @@ ONE_PARTY = len(STATES) - 1
 COUNTED_STATES = ONE_PARTY + 3
 """Where states are counted or coloured, the last one stands for three parties or more."""
 NO_TAXI = -1
+FULL = 250
+"""The level of a full battery. It fits a byte."""
 
 
 def states(activity: Int32s, parties: Int32s) -> Int32s:
@@ -61,6 +63,40 @@ class Riders:
 
 
 @dataclass(frozen=True)
+class Chargers:
+    names: tuple[str, ...]
+    node: Int32s
+    plugs: Int32s
+    power: Floats
+
+
+@dataclass(frozen=True)
+class Stays:
+    """A row for each stretch in which any taxi of the fleet queues or charges at a site."""
+
+    taxi: Int32s
+    site: Int32s
+    is_plugged: Bools
+    start: Int32s
+    end: Int32s
+
+
+@dataclass(frozen=True)
+class Electricity:
+    sites: Chargers
+    stays: Stays
+    read_at: Int64s
+    """The steps at whose start the batteries were read, from the window's start to its stop."""
+    has_battery: Bools
+    """Of the taxis that were followed."""
+    levels: Int32Grid
+    """(taxis that were followed, read_at): from 0 to `FULL`."""
+    mean_level: Int32s
+    """Over all the fleet's batteries, as is the lowest."""
+    lowest_level: Int32s
+
+
+@dataclass(frozen=True)
 class Recording:
     """A window of one run. Times are in steps, and show the city after that step's events."""
 
@@ -76,6 +112,7 @@ class Recording:
     """Evenly spaced steps of the window."""
     fleet: Int32Grid
     """(sampled, COUNTED_STATES): the whole fleet by state."""
+    electricity: Electricity | None = None
 
 
 @runtime_checkable

@@ -61,7 +61,7 @@ def counters(tab, side=0):
     """Those that are not 0, by their words."""
     items = f"document.querySelectorAll('.side')[{side}].querySelectorAll('.legend li')"
     texts = drawn(tab, f"[...{items}].map((item) => item.textContent)")
-    pairs = (re.search(r"(\d+) (.*)", text).groups() for text in texts)
+    pairs = (found.groups() for text in texts if (found := re.search(r"(\d+) (.*)", text)))
     return {name: int(count) for count, name in pairs if count != "0"}
 
 
@@ -169,6 +169,32 @@ def test_a_print_keeps_the_shapes_and_the_colours(visit, page):
     assert drawn(tab, f"{style}.getPropertyValue('-webkit-print-color-adjust')") == "exact"
     corner = "document.querySelector('.streets').getContext('2d').getImageData(1, 1, 1, 1).data"
     assert drawn(tab, f"[...{corner}]") == [14, 19, 27, 255]
+
+
+def test_charges_and_queues_agree_with_the_activities(visit_in_each, tmp_path):
+    config = LATTICE | {
+        "network": LATTICE["network"] | {"spacing": 100},
+        "demand": {"kind": "uniform", "rate": 0.2},
+        "fleet": {"size": 8, "battery": "1 kWh", "consumption": "15 kWh/100km"},
+        "charging": {"sites": 1, "plugs": 1, "power": "100 kW", "repeat_day": True},
+        "horizon": 900,
+        "replicates": 1,
+        "output": {"activities": True},
+    }
+    tab = ready(visit_in_each(taxisim.replay(config, out=tmp_path, start=100)))
+    rows = taxisim.run(config)["activities"].to_pylist()
+    ends = [row for row in rows if 100 <= row["end"] < 899 and row["activity"] == "charging"]
+    asked = json.dumps([[row["taxi"], row["end"]] for row in ends])
+    shown = drawn(tab, f"{asked}.map(([taxi, time]) => replay.taxiAt(taxi, time).charge)")
+    assert len(ends) > 5
+    assert shown == pytest.approx([row["energy"] for row in ends], abs=0.005)
+    last = max((row for row in rows if row["activity"] == "queueing"), key=lambda r: r["start"])
+    time = last["start"]
+    queue = sum(r["activity"] == "queueing" and r["start"] <= time < r["end"] for r in rows)
+    tab.evaluate(f"void (replay.seek({time}), (window.map = replay.sides[0].map))")
+    tab.mouse.click(*on_screen(tab, f"map.pixelOf(replay.view.on(map.traffic), {last['node']})"))
+    assert f"1 of 1 plug of 100 kW in use, and {queue} taxi" in text_of(tab, ".site")
+    assert counters(tab)["queueing for a plug"] == queue
 
 
 def test_the_controls_and_their_keys(visit, page):

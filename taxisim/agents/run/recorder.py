@@ -1,6 +1,7 @@
 """Watches a run for a replay. It changes nothing that happens in the run."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,11 @@ import numpy as np
 from taxisim.agents.kernel import state
 from taxisim.agents.kernel.state import LOG_ROW, NONE, RequestRecords
 from taxisim.agents.run.inputs import Inputs
+from taxisim.agents.run.log import energy_now
+from taxisim.agents.run.replay_charging import ChargingLog
 from taxisim.agents.run.replay_log import ReplayLog
 from taxisim.agents.run.simulation import Simulation, joined
+from taxisim.agents.vehicles.types import by_taxi
 from taxisim.base.arrays import Int32s
 from taxisim.config.agents import AgentsScenario
 from taxisim.model.interface import Tick
@@ -28,18 +32,32 @@ def record(
     run = Simulation(inputs, scenario.changed({"output.activities": False}), replicate, controller)
     run.world.rules.edge_by_edge = True
     log = ReplayLog(run.world.fleet.node, inputs.network, window, most_rows)
-    # The log starts early enough to see each taxi enter the edge that it is on at the start.
-    longest_edge = math.ceil(inputs.network.seconds.max() / scenario.time_step) + 1
+    batteries = by_taxi(scenario.fleet, "battery", float)
+    charging = inputs.sites and ChargingLog(inputs.sites, batteries, window, most_rows)
     records = []
-    for end in (window.start - longest_edge, window.start, window.stop):
+
+    def run_to(end: int) -> None:
         for ended in run.stretches(end):
             last_seen = np.maximum.reduce([ended["time"], ended["dropoff"], _leaves(ended)])
             records.append(ended.compress(last_seen >= window.start))
-            log.add(np.concatenate([np.empty(0, LOG_ROW), *run.logged]), run.world.now)
+            rows = np.concatenate([np.empty(0, LOG_ROW), *run.logged])
             run.logged.clear()
+            log.add(rows, run.world.now)
+            if charging:
+                charging.add(rows)
             tick(run.world.now / window.stop)
+
+    # The log starts early enough to see each taxi enter the edge that it is on at the start.
+    longest_edge = math.ceil(inputs.network.seconds.max() / scenario.time_step) + 1
+    for start in (window.start - longest_edge, window.start):
+        run_to(start)
         run.start_log(has_edges=True)
-    return log.recording(_riders(joined([*records, run.open_requests()]), window.stop))
+    for step in charging.read_at if charging else [window.stop]:
+        run_to(step)
+        if charging:
+            charging.read(energy_now(run.world))
+    found = log.recording(_riders(joined([*records, run.open_requests()]), window.stop))
+    return replace(found, electricity=charging.electricity(found.taxis)) if charging else found
 
 
 def _leaves(records: RequestRecords) -> Int32s:

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import itertools
 import math
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from taxisim.base.arrays import Floats
 from taxisim.model.recording import COUNTED_STATES
+from taxisim.report.activities import LOOKS
 from taxisim.report.projection import extent
 from taxisim.report.replay.scene import COLOURS, MARK, STATES, Scene, Side
 from taxisim.report.replay.whereabouts import Whereabouts
@@ -18,7 +20,7 @@ from taxisim.report.replay.whereabouts import Whereabouts
 _FRAMES, _MILLISECONDS_A_FRAME = 120, 70
 _FINE = 2
 """Frames are drawn this many times too large, and shrunk to smooth their edges."""
-_MAP, _NARROWEST, _MARGIN, _HEADER, _FOOTER = (_FINE * n for n in (480, 400, 14, 50, 30))
+_MAP, _NARROWEST, _MARGIN, _HEADER, _FOOTER = (_FINE * n for n in (480, 400, 14, 50, 26))
 _SHADES = 8
 
 
@@ -27,11 +29,14 @@ def gif_of(scene: Scene) -> bytes:
     times = np.linspace(window.start, window.end, _FRAMES, endpoint=False)
     panels = [_Panel(scene, side, times) for side in scene.sides]
     width, height = panels[0].streets.size
+    legend = _legend(scene, width * len(panels))
+    size = width * len(panels), height + legend.height
     for number, time in enumerate(times):
-        frame = Image.new("RGB", (width * len(panels), height + _FOOTER), COLOURS["ground"])
+        frame = Image.new("RGB", size, COLOURS["ground"])
+        frame.paste(legend, (0, height))
         for place, panel in enumerate(panels):
             frame.paste(panel.draw(number, times[1] - times[0]), (place * width, 0))
-        _draw_footer(ImageDraw.Draw(frame), scene, time, frame.size)
+        _draw_footer(ImageDraw.Draw(frame), scene, time, size, height)
         frames.append(frame.reduce(_FINE).quantize(palette=palette, dither=Image.Dither.NONE))
     file = io.BytesIO()
     options = {"duration": _MILLISECONDS_A_FRAME, "loop": 0, "comment": MARK, "optimize": False}
@@ -71,12 +76,29 @@ class _Panel:
         states = np.minimum(states, COUNTED_STATES - 1)
         for (x, y), state in zip(self._pixels(places).tolist(), states.tolist(), strict=True):
             pen.ellipse((x - radius, y - radius, x + radius, y + radius), STATES[state].colour)
+        self._draw_sites(pen, step)
         self._draw_riders(pen, step, 6 * frame_seconds / side.scenario.time_step)
         counts = [
             f"{n[frame]:,} {name.replace('_', ' ')}" for name, n in self._queue.items() if n.any()
         ]
         pen.text((_MARGIN, 29 * _FINE), ", ".join(counts), COLOURS["text"], _font(12))
         return image
+
+    def _draw_sites(self, pen: ImageDraw.ImageDraw, step: float) -> None:
+        """A square for each, with its queue beside it."""
+        if (found := self._side.recording.electricity) is None:
+            return
+        stays, half = found.stays, 4 * _FINE
+        queue = stays.site[(stays.start <= step) & (step < stays.end) & ~stays.is_plugged]
+        queues = np.bincount(found.sites.node[queue], minlength=len(self._nodes))
+        for node in np.unique(found.sites.node):
+            (x, y), colour = (
+                self._nodes[node],
+                LOOKS["queueing" if queues[node] else "charging"].on_dark,
+            )
+            pen.rectangle((x - half, y - half, x + half, y + half), outline=colour, width=_FINE)
+            if queues[node]:
+                pen.text((x + 1.5 * half, y), f"+{queues[node]}", COLOURS["text"], _font(11), "lm")
 
     def _draw_riders(self, pen: ImageDraw.ImageDraw, step: float, steps_marked: float) -> None:
         riders = self._side.riders
@@ -96,20 +118,30 @@ class _Panel:
                 pen.line((x - arm, y - rise, x + arm, y + rise), COLOURS["late"], _FINE + 1)
 
 
-def _draw_footer(
-    pen: ImageDraw.ImageDraw, scene: Scene, time: float, size: tuple[int, int]
-) -> None:
-    """The legend, the time, and a bar for how much of the window has passed."""
-    window, (width, height), font = scene.window, size, _font(11)
-    x, y = float(_MARGIN), height - _FOOTER + 4 * _FINE
+def _legend(scene: Scene, width: int) -> Image.Image:
+    """The states that occur, on as many lines as they take."""
+    font, x, y, entries = _font(11), float(_MARGIN), 4 * _FINE, []
     seen = sum(side.recording.fleet.sum(axis=0) for side in scene.sides)
-    for (_, name, colour), count in zip(STATES, np.asarray(seen), strict=True):
-        if count:
-            pen.text((x, y), f"● {name}", colour, font)
-            x += font.getlength(f"● {name}  ")
+    for state in itertools.compress(STATES, np.asarray(seen)):
+        length = font.getlength(f"● {state.label}  ")
+        if x + length > width:
+            x, y = _MARGIN, y + 15 * _FINE
+        entries.append(((x, y), f"● {state.label}", state.colour, font))
+        x += length
+    image = Image.new("RGB", (width, y + _FOOTER), COLOURS["ground"])
+    for entry in entries:
+        ImageDraw.Draw(image).text(*entry)
+    return image
+
+
+def _draw_footer(
+    pen: ImageDraw.ImageDraw, scene: Scene, time: float, size: tuple[int, int], top: int
+) -> None:
+    """The time, and a bar for how much of the window has passed."""
+    window, (width, height) = scene.window, size
     pen.text((width - _MARGIN, 29 * _FINE), window.text(time), COLOURS["text"], _font(13), "ra")
     if any(len(side.recording.taxis) < (side.scenario.fleet.size or 0) for side in scene.sides):
-        pen.text((_MARGIN, y - 16 * _FINE), "A sample of the taxis", COLOURS["text"], font)
+        pen.text((_MARGIN, top - 12 * _FINE), "A sample of the taxis", COLOURS["text"], _font(11))
     done = width * (time - window.start) / (window.end - window.start)
     pen.rectangle((0, height - 3 * _FINE, done, height), COLOURS["text"])
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from taxisim.base.arrays import Floats
 from taxisim.base.wording import duration
+from taxisim.model.recording import FULL, Electricity
 from taxisim.report.files import page_source, render_page
 from taxisim.report.projection import METRES_A_DEGREE, extent
 from taxisim.report.replay.scene import COLOURS, MARK, STATES, Scene, Side
@@ -18,7 +19,7 @@ from taxisim.report.replay.scene import COLOURS, MARK, STATES, Scene, Side
 Arrays = dict[str, NDArray[Any]]
 
 _FOLDER = "replay/template"
-_SCRIPTS = ("words", "data", "view", "map", "chart", "panel", "player")
+_SCRIPTS = ("words", "data", "view", "charging", "map", "chart", "panel", "player")
 _GRID = 2**24 - 1
 """Places are whole numbers up to this."""
 _SPEEDS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600)
@@ -81,11 +82,32 @@ def _about(scene: Scene) -> dict[str, Any]:
                 "promise": side.promise,
                 "first": side.recording.window.start,
                 "stop": side.recording.window.stop,
+                "electric": _about_charging(side),
                 "hasAllRiders": len(side.riders.asks) == len(side.recording.riders.asks),
             }
             for side in scene.sides
         ],
     }
+
+
+def _about_charging(side: Side) -> dict[str, Any] | None:
+    if (found := side.recording.electricity) is None:
+        return None
+    sites = found.sites
+    rows = zip(
+        sites.names, *(x.tolist() for x in (sites.node, sites.plugs, sites.power)), strict=True
+    )
+    return {
+        "full": FULL,
+        "below": side.scenario.charging.below,
+        "sites": [dict(zip(("name", "node", "plugs", "power"), row, strict=True)) for row in rows],
+    }
+
+
+def _charging_arrays(found: Electricity) -> Arrays:
+    whole = ("read_at", "has_battery", "levels", "mean_level", "lowest_level")
+    stays = {f"stay_{name}": values for name, values in vars(found.stays).items()}
+    return stays | {name: getattr(found, name).ravel() for name in whole}
 
 
 def _street_arrays(scene: Scene, nodes: NDArray[Any], points: NDArray[Any]) -> Arrays:
@@ -127,6 +149,7 @@ def _side_arrays(scene: Scene, side: Side) -> Arrays:
         **side.queue_at(recording.sampled),
         **vars(riders),
         "taxi": riders.taxi + 1,
+        **(_charging_arrays(recording.electricity) if recording.electricity else {}),
     }
 
 

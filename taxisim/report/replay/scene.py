@@ -38,6 +38,7 @@ COLOURS = {
     "street": "#2f3a4b",
     "text": "#e8edf4",
     "waiting": "#ffffff",
+    "charge": "#c9d3e0",
     "late": "#ff5a52",
 }
 MOST_RIDERS = 300_000

@@ -16,11 +16,15 @@ class Charts {
     });
     const queue = [[run.waiting, "#c9d3e0"], [run.late, about.colours.late]];
     this.charts = [
-      { canvas: element.querySelector(".queue"), layers: queue, top: tops.queue, unit: "riders" },
-      { canvas: element.querySelector(".fleet"), layers: fleet.reverse(), top: tops.fleet, unit: "taxis" },
+      { canvas: element.querySelector(".queue"), layers: queue, top: tops.queue, label: `${counted(tops.queue)} riders` },
+      { canvas: element.querySelector(".fleet"), layers: fleet.reverse(), top: tops.fleet, label: `${counted(tops.fleet)} taxis` },
     ];
+    if (run.charging) {
+      const layers = [[run.mean_level, about.colours.charge], [run.lowest_level, "#66758a"]];
+      this.charts.push({ canvas: element.querySelector(".charge"), layers, top: run.charging.full, label: "100% charge", steps: run.read_at });
+    }
     this.counts = [
-      ...[...element.querySelectorAll(".riders li")].map((item) => [item, item.dataset.count, run[item.dataset.count]]),
+      ...[...element.querySelectorAll("[data-count]")].map((item) => [item, item.dataset.count, run[item.dataset.count]]),
       ...[...element.querySelectorAll(".taxis li")].map((item, state) => [item, state, run.fleetIn(state)]),
     ];
     for (const [item, , values] of this.counts) {
@@ -36,8 +40,8 @@ class Charts {
       const height = clientHeight - AXIS_HEIGHT;
       pen.fillStyle = this.about.colours.ground;
       pen.fillRect(0, 0, width, height);
-      for (const [values, colour] of chart.layers) this.drawArea(pen, values, colour, width, height, chart.top);
-      this.drawLabels(pen, `${counted(chart.top)} ${chart.unit}`, width, height);
+      for (const [values, colour] of chart.layers) this.drawArea(pen, values, colour, width, height, chart);
+      this.drawLabels(pen, chart.label, width, height);
     }
   }
 
@@ -46,8 +50,8 @@ class Charts {
   }
 
   /** Each pixel shows the mean of the samples in it. */
-  drawArea(pen, values, colour, width, height, top) {
-    const { sampled, timeStep } = this.run, each = Math.ceil(sampled.length / Math.max(width, 1));
+  drawArea(pen, values, colour, width, height, { top, steps: sampled = this.run.sampled }) {
+    const { timeStep } = this.run, each = Math.ceil(sampled.length / Math.max(width, 1));
     let y = height;
     pen.beginPath();
     pen.moveTo(0, height);

@@ -77,6 +77,7 @@ class Run {
   constructor(about, arrays, streets, states) {
     Object.assign(this, about, arrays, { streets, states });
     this.oneParty = states.findIndex(({ activity }) => activity === "occupied");
+    this.charging = this.electric && new Charging(this);
     this.firstMove = offsets(this.moveCount);
     this.fleetSize = this.fleet.reduce((sum, count) => sum + count, 0) / this.sampled.length;
     this.firstChange = offsets(this.changeCount);
@@ -174,7 +175,9 @@ class Run {
       riders.refused = gone.filter((rider) => this.is_refused[rider]).length;
       riders.gave_up = gone.length - riders.refused;
     }
-    return { ...counts, ...riders };
+    const reading = this.charging && lastUpTo(this.read_at, step);
+    const levels = this.charging && ["mean_level", "lowest_level"].map((kind) => [kind, Math.round((100 * this[kind][reading]) / this.charging.full)]);
+    return { ...counts, ...riders, ...Object.fromEntries(levels ?? []) };
   }
 
   /** The pick-ups and drop-offs of a taxi, in their order. Those after the window are at `stop`. */

@@ -57,6 +57,8 @@ class CityMap {
     const places = this.placesInSight(frame, step), isCrowded = places.length > MOST_RINGS;
     if (isCrowded) this.drawCrowd(pen, frame, places);
     this.drawTaxis(pen, frame, step, size);
+    if (this.run.charging && (size >= 2.6 || this.view.zoom > 2)) this.run.charging.drawLevels(pen, frame, step, size, this.shownAt, this.about.colours);
+    this.run.charging?.drawSites(pen, this, frame, step);
     if (!isCrowded) this.drawRings(pen, places, size);
     this.drawGone(pen, frame, gone, size);
     if (chosen?.taxi >= 0) this.drawChosen(pen, frame, step, size, chosen);
@@ -210,20 +212,22 @@ class CityMap {
   }
 
   showTip(frame, step) {
-    const { riders } = this.pointer ? this.thingAt(this.pointer, MOUSE_REACH) : {};
-    this.tip.hidden = !riders;
-    if (!riders) return;
+    const { riders = [] } = this.pointer ? this.thingAt(this.pointer, MOUSE_REACH) : {};
+    this.tip.hidden = !riders.length;
+    if (this.tip.hidden) return;
     const count = riders.length, since = this.run.asks[riders[0]], [x, y] = this.pixelOf(frame, this.run.origin[riders[0]]);
     const wait = durationText((Math.floor(step) - since) * this.run.timeStep);
     this.tip.textContent = count > 1 ? `${counted(count)} waiting, the first for ${wait}` : `Waiting for ${wait}`;
     Object.assign(this.tip.style, { left: `${x}px`, top: `${y}px` });
   }
 
-  /** The `riders` in the ring that a pixel is on, or else the nearest ring's or the nearest `taxi`. */
+  /** The node of the `site` or the `riders` in the ring that a pixel is on, or else the nearest ring or `taxi`. */
   thingAt(pixel, reach) {
     const frame = this.view.on(this.traffic), places = [...this.waiting];
+    const sites = this.run.charging?.sites ?? [], site = nearest(sites.length, (i) => this.pixelOf(frame, sites[i].node), pixel);
     const ring = nearest(places.length, (i) => this.pixelOf(frame, places[i][0]), pixel);
     const taxi = this.taxiNear(pixel), riders = places[ring.index]?.[1];
+    if (site.distance < 1.4 * SITE_PIXELS && site.distance <= ring.distance) return { site: sites[site.index].node, riders: site.distance === ring.distance ? riders : [] };
     if (riders) {
       const outside = ring.distance - ringRadius(this.size, riders.length);
       if (outside < Math.min(Math.max(taxi.distance - this.size, 1), reach)) return { riders };

@@ -1,4 +1,4 @@
-// The panel for what was clicked: a taxi with its stops, or a rider with the taxi that comes.
+// The panel for what was clicked: a taxi with its stops, a rider with the taxi that comes, or a charging site.
 
 const PAST_STOPS_LISTED = 2, LATER_STOPS_LISTED = 2;
 
@@ -6,7 +6,7 @@ class Panel {
   /** `onChoice` is called with whether the map is to follow. */
   constructor(side, run, about, onChoice) {
     Object.assign(this, { side, run, about, onChoice, taxi: -1, rider: -1, others: [] });
-    const parts = ["panel", "rider", "next", "taxi", "state", "stops", "number", "follows", "close"];
+    const parts = ["panel", "site", "rider", "next", "taxi", "state", "stops", "number", "follows", "close"];
     this.parts = Object.fromEntries(parts.map((name) => [name, side.querySelector(`.${name}`)]));
     const { number, next, follows, close } = this.parts;
     number.addEventListener("change", () => {
@@ -15,19 +15,20 @@ class Panel {
       const isStuck = wanted === this.taxi && Number(number.value) > run.taxis[wanted];
       this.choose({ taxi: Math.min(wanted + isStuck, run.taxis.length - 1) });
     });
-    next.addEventListener("click", () => this.choose({ riders: [...this.others, this.rider] }));
+    next.addEventListener("click", () => this.choose({ site: this.site, riders: [...this.others, this.rider] }));
     follows.addEventListener("change", () => onChoice(follows.checked));
     close.addEventListener("click", () => this.choose({}));
   }
 
-  /** A taxi, or the first of the riders who wait at one place. With neither, the panel closes. */
-  choose({ taxi = -1, riders: [rider = -1, ...others] = [] }) {
+  /** A taxi, the first of the riders who wait at one place, or the node of a site. With none, the panel closes. */
+  choose({ taxi = -1, site = -1, riders: [rider = -1, ...others] = [] }) {
     const { run, parts } = this;
     if (rider >= 0) taxi = run.taxiOf(rider);
-    Object.assign(this, { taxi, rider, others, listed: null, stops: taxi < 0 ? [] : run.stopsOf(taxi) });
-    this.isOpen = taxi >= 0 || rider >= 0;
+    Object.assign(this, { taxi, site, rider, others, listed: null, stops: taxi < 0 ? [] : run.stopsOf(taxi) });
+    this.isOpen = taxi >= 0 || rider >= 0 || site >= 0;
     this.side.classList.toggle("chosen", this.isOpen);
     parts.panel.hidden = !this.isOpen;
+    parts.site.hidden = site < 0;
     parts.rider.hidden = rider < 0;
     parts.next.hidden = !others.length;
     parts.taxi.hidden = parts.stops.hidden = taxi < 0;
@@ -38,9 +39,10 @@ class Panel {
   /** Returns what the map marks: the taxi, its stops that are booked by then, and where the rider waits. */
   show(step) {
     if (!this.isOpen) return null;
-    const { run, taxi, rider } = this;
+    const { run, taxi, rider, site } = this;
+    if (site >= 0) setText(this.parts.site, run.charging.text(site, step));
     if (rider >= 0) setText(this.parts.rider, this.riderText(step));
-    const node = rider >= 0 && run.waits(rider, step) ? run.origin[rider] : -1;
+    const node = rider >= 0 && run.waits(rider, step) ? run.origin[rider] : site;
     return { taxi, node, ahead: taxi < 0 ? [] : this.listStops(step) };
   }
 
@@ -81,7 +83,9 @@ class Panel {
 
   stateText(step) {
     const { run, taxi } = this, parties = run.partiesAt(taxi, step);
-    return parties ? `occupied by ${parties} ${parties > 1 ? "parties" : "party"}` : run.stateAt(taxi, step).label;
+    const state = parties ? `occupied by ${parties} ${parties > 1 ? "parties" : "party"}` : run.stateAt(taxi, step).label;
+    const level = run.charging?.levelAt(taxi, step) ?? null;
+    return level === null ? state : `${state}, with ${Math.round(100 * level)}% charge`;
   }
 
   item({ rider, step, node, isPickup }, prefix, kind) {

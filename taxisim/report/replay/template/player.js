@@ -170,7 +170,7 @@ class Player {
     const taxi = run.taxis.indexOf(number), step = run.stepAt(time);
     if (taxi < 0) return null;
     const { x, y } = run.locate(taxi, step), { activity } = run.stateAt(taxi, step);
-    return { x: origin[0] + x * unit[0], y: origin[1] + y * unit[1], activity, parties: run.partiesAt(taxi, step) };
+    return { x: origin[0] + x * unit[0], y: origin[1] + y * unit[1], activity, parties: run.partiesAt(taxi, step), ...(run.charging && { charge: run.charging.levelAt(taxi, step) }) };
   }
 }
 
