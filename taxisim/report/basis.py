@@ -107,7 +107,7 @@ def _rules(study: Study) -> dict[str, list[str]]:
     scenarios = [each for point, row in points if (each := scenario_at(study, point, row))]
     if len(scenarios) < len(points):
         return {"How the service runs": ["This version cannot read the config: see Inputs."]}
-    names = {row.get("policy_name") for _, row in points}
+    names = {row.get("policy_name", "") for _, row in points}
     which = "the best policy" if len(names) > 1 else f'"{min(names)}"' if any(names) else None
     rules = [list(zip(rules_of(s), rules_of(s, False), strict=True)) for s in scenarios]
     assumed = [[(line, line) for line in beyond_real_life(s, _span(study, s))] for s in scenarios]

@@ -49,6 +49,6 @@ def own_fleets(study: Study) -> Iterator[Picture]:
         caption = (
             f"{sized.name}. Each marker is the fleet that keeps the promise on that day alone."
         )
-        own = [(row["n_service"], f"on {row['day']}") for row in sized.days]
-        alt = extremes("A day's own fleet", own, "{:,} taxis".format)
+        fleets = [(row["n_service"], f"on {row['day']}") for row in sized.days]
+        alt = extremes("A day's own fleet", fleets, "{:,} taxis".format)
         yield Picture(f"days-{number}", "What each day needs", caption, figure, alt)

@@ -31,7 +31,7 @@ class Charging {
   text(node, step) {
     const sites = this.sitesAt(step).filter((site) => site.node === node);
     return sites.map(({ name, plugs, power, charging, queueing }) =>
-      `Charging site ${name}: ${charging.length} of ${plugs} ${plugs > 1 ? "plugs" : "plug"} of ${counted(power)} kW in use, ` +
+      `Chargers at ${name}: ${charging.length} of ${plugs} ${plugs > 1 ? "plugs" : "plug"} of ${counted(power)} kW in use, ` +
       `and ${queueing.length || "no"} ${queueing.length > 1 ? "taxis" : "taxi"} queueing.`).join(" ");
   }
 

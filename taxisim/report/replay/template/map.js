@@ -58,8 +58,8 @@ class CityMap {
     if (isCrowded) this.drawCrowd(pen, frame, places);
     this.drawTaxis(pen, frame, step, size);
     if (this.run.charging && (size >= 2.6 || this.view.zoom > 2)) this.run.charging.drawLevels(pen, frame, step, size, this.shownAt, this.about.colours);
-    this.run.charging?.drawSites(pen, this, frame, step);
     if (!isCrowded) this.drawRings(pen, places, size);
+    this.run.charging?.drawSites(pen, this, frame, step);
     this.drawGone(pen, frame, gone, size);
     if (chosen?.taxi >= 0) this.drawChosen(pen, frame, step, size, chosen);
     if (chosen?.node >= 0) this.drawHalo(pen, this.pixelOf(frame, chosen.node), 3 * size);
