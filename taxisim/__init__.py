@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from taxisim.analysis.compare.command import compare as compare
     from taxisim.analysis.ensemble import summarise as summarise
     from taxisim.analysis.n_star.boundary import find_nstar as find_nstar
+    from taxisim.analysis.plan.command import plan as plan
     from taxisim.analysis.size.command import size as size
     from taxisim.base.errors import ControllerError as ControllerError
     from taxisim.base.errors import InputError as InputError
@@ -58,6 +59,7 @@ _MODULES = {
     "find_nstar": "analysis.n_star.boundary",
     "load": "config.experiment",
     "open_results": "store.results",
+    "plan": "analysis.plan.command",
     "replay": "report.replay.api",
     "run": "runner.api",
     "size": "analysis.size.command",

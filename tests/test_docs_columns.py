@@ -42,6 +42,7 @@ MACRO = {
     "control": {"strategy": "myopic"},
     "horizon": 120,
 }
+PLANNED = {"drivers": {"longest": "1 h"}, "prices": {"driver_hour": 20, "fare": 2}}
 ROUGHLY = {"precision": "25%", "jobs": 1}
 
 
@@ -76,6 +77,7 @@ EXAMPLES = [
         town({"sweep.policy": [{}], "stops.spacing": 300}), built_in=False, out=out, **ROUGHLY
     ),
     lambda out: taxisim.run(town({"backlog": {"size": 9, "hold": True, "by": "count"}}), out=out),
+    lambda out: taxisim.plan(two_days(out.parent) | PLANNED, out=out, budget=2, jobs=1),
     lambda out: taxisim.find_nstar(TOWN, out=out, **ROUGHLY),
     lambda out: taxisim.replay(TOWN, out=out, paths=True),
 ]

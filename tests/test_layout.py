@@ -33,7 +33,10 @@ AGENTS = [
     ["agents.dispatch", "agents.idle", "agents.errands", "agents.vehicles"],
     ["agents.kernel"],
 ]
-ANALYSES = [["analysis.n_star", "analysis.size", "analysis.compare"], ["analysis.service"]]
+ANALYSES = [
+    ["analysis.n_star", "analysis.size", "analysis.compare", "analysis.plan"],
+    ["analysis.service"],
+]
 
 
 def imported_by(package):

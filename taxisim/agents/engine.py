@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from taxisim.agents.areas.division import areas_of
+from taxisim.agents.run.costs import require_lengths
 from taxisim.agents.run.estimates import describe, steady_state
 from taxisim.agents.run.inputs import Inputs
 from taxisim.agents.run.inputs import load as read_inputs
@@ -14,7 +15,7 @@ from taxisim.agents.run.simulation import Simulation
 from taxisim.agents.run.steady_hour import with_steady_hour
 from taxisim.agents.run.tables import outcome, unit
 from taxisim.agents.vehicles.roster import roster_of
-from taxisim.agents.vehicles.types import count_by_type
+from taxisim.agents.vehicles.types import count_by_type, needs_of
 from taxisim.base.errors import SettingError
 from taxisim.base.random_streams import stream
 from taxisim.base.wording import counted
@@ -31,6 +32,7 @@ __all__ = [
     "days_of",
     "describe",
     "load",
+    "needs_of",
     "on_day",
     "prepare",
     "record",
@@ -52,6 +54,7 @@ def settle(inputs: Inputs, scenario: AgentsScenario) -> AgentsScenario:
         scenario = _with_horizon(inputs, _with_lead_in(inputs, scenario))
     scenario = _with_roster(inputs, scenario)
     require_room(inputs, scenario)
+    require_lengths(inputs, scenario)
     if scenario.service.zones:
         areas_of(inputs.network, inputs.demand, scenario)  # So that `check` reads the file too.
     return scenario

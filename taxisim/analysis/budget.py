@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from taxisim.base.feedback import log
 from taxisim.base.wording import duration
@@ -67,6 +68,13 @@ class BudgetedRunner:
                 duration(self._seconds),
             )
         return records, took
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Charges other work than runs."""
+        began = time.monotonic()
+        yield
+        self._spent += time.monotonic() - began
 
     @property
     def share_spent(self) -> float:

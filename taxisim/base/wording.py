@@ -51,6 +51,12 @@ def distance(metres: float) -> str:
     return f"{rounded:g} m" if rounded < 1000 else f"{rounded / 1000:g} km"
 
 
+def money(amount: float, currency: str | None) -> str:
+    """As in "EUR 4,210" and "EUR 5.90"."""
+    figure = f"{amount:,.{0 if abs(amount) >= 99.995 else 2}f}"
+    return f"{currency} {figure}" if currency else figure
+
+
 def _two_units(count: int, large: str, small: str) -> str:
     whole, rest = divmod(count, 60)
     return f"{whole} {large} {rest} {small}" if rest else f"{whole} {large}"

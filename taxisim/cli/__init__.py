@@ -13,6 +13,7 @@ from taxisim.cli import (
     find_nstar,
     init,
     meeting,
+    plan,
     replay,
     report,
     run,
@@ -38,6 +39,7 @@ app.command("run")(run.run)
 app.command("sweep")(sweep.sweep)
 app.command("size")(size.size)
 app.command("compare")(compare.compare)
+app.command("plan")(plan.plan)
 app.command("find-nstar")(find_nstar.find_nstar)
 app.command("report")(report.report)
 app.command("replay")(replay.replay)

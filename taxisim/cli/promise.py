@@ -1,4 +1,4 @@
-"""What the commands `size` and `compare` have in common: their options."""
+"""What the commands `size`, `compare` and `plan` have in common: their options."""
 
 from typing import Annotated
 

@@ -18,6 +18,8 @@ _HEADLINES = (
     "abandoned",
     "share_in_time",
     "wheelchair_share_in_time",
+    "cost_per_day",
+    "cost_per_ride",
     "no_stop",
     "mean_trip",
 )
@@ -57,7 +59,7 @@ def say_scenarios(results: "Results", folder: Path, json: bool) -> None:
 
 
 def _print_points(summary: "pa.Table", results: "Results") -> None:
-    from taxisim.report.means import joined, key_figures, promised_wait
+    from taxisim.report.means import joined, key_figures, price_notes, promised_wait
     from taxisim.store.columns import as_text
 
     axes, rows = results.axes, summary.slice(0, _MOST_LINES).to_pylist()
@@ -70,5 +72,7 @@ def _print_points(summary: "pa.Table", results: "Results") -> None:
     over = "days" if any(row.get("days", 1) > 1 for row in rows) else "replicates"
     say(f"Means over the {over}, with 95% intervals:\n")
     say_table([*keys, *(figure.title.lower() for figure in shown)], lines)
+    if any(row.get("cost_per_day") is not None for row in rows):
+        say("\n".join(["", *price_notes(rows, results)]))
     if len(summary) > _MOST_LINES:
         say(f"... and {len(summary) - _MOST_LINES:,} more points. --json prints them all.")

@@ -12,7 +12,7 @@ from taxisim.config.demand import DemandConfig, MomentText
 from taxisim.config.drivers import Drivers
 from taxisim.config.features import DISPATCHERS, IDLE_POLICIES, Dispatcher, IdlePolicy
 from taxisim.config.network import NetworkConfig
-from taxisim.config.prices import PARTS, Prices
+from taxisim.config.prices import PARTS, Prices, TypePrices
 from taxisim.config.promised import OR_PROMISE
 from taxisim.config.service import Service
 from taxisim.config.steering import StationSteering
@@ -365,6 +365,13 @@ class AgentsScenario(Scenario):
         if own and self.prices is None:
             problem = "needs the section `prices` too, if only as prices: {currency: EUR}"
             raise KeyProblem(f"fleet.types.{own[0]}.prices", problem)
+        for key in TypePrices.model_fields:
+            lacking = [
+                name for name, one in self.prices_by_type.items() if getattr(one, key) is None
+            ]
+            if 0 < len(lacking) < len(self.prices_by_type):
+                problem = f'is needed for the type "{lacking[0]}", as other types have that price'
+                raise KeyProblem(f"prices.{key}", problem)
         each = self.prices_by_type.values()
         if each and all(getattr(one, key) is None for one in each for key in PARTS.values()):
             raise KeyProblem("prices", f"should give at least one of {', '.join(PARTS.values())}")

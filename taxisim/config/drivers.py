@@ -1,6 +1,7 @@
 """The `drivers` section: the rules that a driver's duty has to keep."""
 
 import math
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, create_model, model_validator
@@ -50,6 +51,16 @@ class Drivers(_WithBreak):
             return " ".join(f"{said}, with no break".split())
         pause, spell = duration(self.break_time), duration(self.longest_spell)
         return " ".join(f"{said}, with at most {spell} of work without a break of {pause}".split())
+
+    def fault_of(self, times: list[float]) -> str | None:
+        """`times` are those of a `Duty`."""
+        length, spells = times[-1] - times[0], [b - a for a, b in pairwise(times)]
+        if not self.shortest <= length <= self.longest:
+            return f"is too {'short' if length < self.shortest else 'long'}"
+        has_rest = len(spells) > 1 and spells[1] >= self.break_time
+        if (longest := max(spells[::2]) if has_rest else length) > self.longest_spell:
+            return f"has {duration(longest)} without a full break"
+        return None
 
     @model_validator(mode="after")
     def _a_duty_is_possible(self) -> Self:

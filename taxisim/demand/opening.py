@@ -21,16 +21,19 @@ _MANY = 0.01
 
 
 def within_hours(
-    demand: Demand, hours: OpenHours | None, start_time: float, is_scaled: bool
+    demand: Demand, hours: OpenHours | None, start_time: float, is_meant: bool
 ) -> Demand:
-    """`start_time` is the time of day at time 0. `is_scaled` if the config sets demand.scale."""
+    """`start_time` is the time of day at time 0.
+
+    `is_meant` if the config sets demand.scale, or a run is no longer than the opening hours.
+    """
     if hours is None:
         return demand
 
     def build() -> Demand:
         if isinstance(demand.pattern, Trips) and demand.window is not None:
             return keeping(_replayed(demand, demand.pattern, hours, start_time), demand)
-        return keeping(_drawn(demand, hours, is_scaled), demand)
+        return keeping(_drawn(demand, hours, is_meant), demand)
 
     return shared(build, "within hours", id(demand), hours, start_time)
 
@@ -69,7 +72,7 @@ def _left_out(kept: Bools, hours: OpenHours, before: Notes) -> Notes:
     return Notes({"requests": left, "dropped": dropped}, [said])
 
 
-def _drawn(demand: Demand, hours: OpenHours, is_scaled: bool) -> Demand:
+def _drawn(demand: Demand, hours: OpenHours, is_meant: bool) -> Demand:
     whole = demand.profile or Profile(np.zeros(1), np.ones(1))
     starts = np.unique([*whole.starts, *hours])
     profile = Profile(starts, whole.factor_at(starts) * hours.is_open(starts))
@@ -81,7 +84,7 @@ def _drawn(demand: Demand, hours: OpenHours, is_scaled: bool) -> Demand:
         return replace(demand, profile=profile, notes=demand.notes + notes)
     said += f", which leaves {share * total:,.0f} of the demand's {total:,.0f} requests a day."
     notes = Notes(summary=[said])
-    if share < 1 - _MANY and not is_scaled:
+    if share < 1 - _MANY and not is_meant:
         advice = f"If all of them are made in those hours, set demand.scale: {1 / share:.4g}."
         notes = Notes(warnings=[f"{said} {advice}"])
     return replace(demand, profile=profile, rate=demand.rate * share, notes=demand.notes + notes)

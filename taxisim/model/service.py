@@ -23,7 +23,7 @@ MAX_PERIODS = 10_000
 OUTSIDE = "outside the zones"
 """The name of the area that the user's zones leave over."""
 
-_REQUESTS, _IN_TIME, _ABANDONED, _WAITED, _WAITED_IN_VAIN = _SUMS = range(5)
+_REQUESTS, _IN_TIME, _ABANDONED, _WAITED, _WAITED_IN_VAIN, *_OF_WHEELCHAIRS = _SUMS = range(7)
 _TRIP_LENGTHS = 60.0 * np.array([0, 2, 5, 10, 20, 40])
 _FEWEST_IN_AN_AREA, _LATE_RIDERS_ALLOWED = 20, 3
 
@@ -84,6 +84,8 @@ class ServiceTally:
         self._taxi_steps = np.zeros((len(self._cuts) + 1, len(ACTIVITIES)))
         self._vacant_steps = np.zeros(area_count)
         self._marks_done = 0
+        self.has_wheelchairs = False
+        """Whether the tables count those riders apart too."""
 
     def ask(self, asked: Int32s, origin: Int32s, direct: Int32s) -> None:
         """Until more is known, each waits to the horizon."""
@@ -113,6 +115,14 @@ class ServiceTally:
             left = np.maximum(left, asked)
             sums = {_ABANDONED: 1.0, _WAITED: left - self._horizon, _WAITED_IN_VAIN: left - asked}
             self._add(asked, origin, direct, sums)
+
+    def count_wheelchairs(
+        self, asked: Int32s, origin: Int32s, direct: Int32s, requests: Any = 0, in_time: Any = 0
+    ) -> None:
+        """Of these riders, `requests` and `in_time` mark those in wheelchairs who are to count."""
+        if self._areas:
+            amounts = dict(zip(_OF_WHEELCHAIRS, (requests, in_time), strict=True))
+            self._add(asked, origin, direct, amounts)
 
     def undecided_until(self, asked: Int32s) -> int:
         """The step from which none of these waiting riders can be in time."""
@@ -176,7 +186,8 @@ class ServiceTally:
         )
 
     def _columns(self, sums: Floats) -> dict[str, Any]:
-        requests, in_time, abandoned, waited, in_vain = sums
+        requests, in_time, abandoned, waited, in_vain = sums[: _OF_WHEELCHAIRS[0]]
+        names = ("wheelchair_requests", "wheelchair_in_time") * self.has_wheelchairs
 
         def mean(totals: Floats, counts: Floats) -> pa.Array:
             return pa.array(ratios(totals, counts), mask=counts == 0)
@@ -188,6 +199,7 @@ class ServiceTally:
             "share_in_time": mean(in_time, requests),
             "mean_wait": mean(waited * self._time_step, requests),
             "mean_wait_served": mean((waited - in_vain) * self._time_step, requests - abandoned),
+            **dict(zip(names, sums[_OF_WHEELCHAIRS].astype(np.int64), strict=False)),
         }
 
 

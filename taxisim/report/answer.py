@@ -8,11 +8,12 @@ from taxisim.base.arrays import spread
 from taxisim.base.wording import listed
 from taxisim.config.agents import AgentsScenario
 from taxisim.report.basis import travel_time_caveats
-from taxisim.report.means import rider_sentences
+from taxisim.report.means import price_notes, rider_sentences
+from taxisim.report.plan_answer import plan_opening, plan_tiles
 from taxisim.report.run_answer import one_wait, range_of_waits, run_tiles, smallest_in_time
 from taxisim.report.service_answer import sized_opening, sized_tiles
 from taxisim.report.settings import capitalised
-from taxisim.report.sized import leading_points, sized_points
+from taxisim.report.sized import SEARCHES, leading_points, sized_points
 from taxisim.report.study import (
     Point,
     Study,
@@ -100,11 +101,18 @@ def _of_size(study: Study) -> Answer | None:
     if not (points := leading_points(study)):
         return None
     statements = _statements([(sized.point.name, sized.answer) for sized in points])
-    other = "size" if points[0].policies else "compare"
     statements += _statements(
-        [(f"{other} {each.point.name}".strip(), each.answer) for each in sized_points(study, other)]
+        [
+            (f"{other} {each.point.name}".strip(), each.answer)
+            for other in SEARCHES
+            if other != points[0].command
+            for each in sized_points(study, other)
+        ]
     )
     statements += _of_n_star(study, "find-nstar") if "nstar" in study.results else []
+    if points[0].command == "plan":
+        opening = [*plan_opening(points), *_cut(len(points))]
+        return Answer(opening, plan_tiles(points), statements=statements)
     opening = [*sized_opening(study, points), *_cut(len(points))]
     return Answer(opening, sized_tiles(study, points), statements=statements)
 
@@ -156,6 +164,7 @@ def _of_runs(study: Study) -> Answer:
     if not study.varies or any(point.n_star for point in study.points):
         statements += _of_n_star(study, "N*")
     if len(fleets) != 1:
+        statements[0].lines[:0] = price_notes([fleet.means for fleet in fleets], study.results)
         return Answer(range_of_waits(fleets), statements=statements)
     lines = one_wait(fleets[0]) + rider_sentences(fleets[0].means, study.results, fleets[0].means)
     return Answer(lines, run_tiles(study, fleets[0]), statements=statements)

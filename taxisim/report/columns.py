@@ -1,10 +1,11 @@
 """The columns of the answers' tables, which the terminal and the page both show."""
 
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from taxisim.analysis.service.riders import mean_walk, share_without_ride
-from taxisim.base.wording import day_name, duration, percent
+from taxisim.base.wording import day_name, duration, money, percent
 from taxisim.model.activities import ACTIVITIES
 from taxisim.report.means import joined, time_and_interval
 from taxisim.report.words import (
@@ -22,6 +23,7 @@ Cell = Callable[[Row], str]
 Columns = Mapping[str, Cell]
 
 COUNT = "{:,.0f}".format
+AMOUNT = functools.partial(money, currency=None)
 LOST = "gave up or refused"
 _ZERO_SAYS_NOTHING = (LOST, *(name.replace("_", " ") for name in ACTIVITIES[1:]))
 
@@ -71,8 +73,14 @@ RIDERS_APART: Columns = {
     "no stop in reach": lambda row: ABSENT if not (s := share_without_ride(row)) else percent(s),
     "wheelchairs in time": formatted("wheelchair_share_in_time", percent),
 }
+COSTS: Columns = {
+    "cost a day": formatted("cost_per_day", AMOUNT),
+    "cost a ride": formatted("cost_per_ride", AMOUNT),
+    "subsidy a ride": formatted("subsidy_per_ride", AMOUNT),
+}
 FLEETS: Columns = {
     "taxis": fleet_cell,
+    **COSTS,
     "by type": formatted("by_type", str),
     **SERVICE,
     **RIDERS_APART,
@@ -105,6 +113,7 @@ BOUNDARY: Columns = {
     "N* of the busiest hour": estimated("n_star_peak"),
     "onset": estimated("n_onset"),
     "wait at N*": _time("wait_at_n_star"),
+    **{f"{title} at N*": cell for title, cell in COSTS.items()},
     "fleet for the target": estimated("n_target"),
     LOST: formatted("share_abandoned_at_target", percent),
     "fleet that jams": estimated("n_jam"),

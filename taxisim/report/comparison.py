@@ -5,7 +5,16 @@ from typing import Any, NamedTuple
 
 from taxisim.base.wording import clock, duration, percent
 from taxisim.model.service import HOUR
-from taxisim.report.columns import COUNT, LOST, RIDERS_APART, Cell, Columns, fleet_cell, formatted
+from taxisim.report.columns import (
+    COSTS,
+    COUNT,
+    LOST,
+    RIDERS_APART,
+    Cell,
+    Columns,
+    fleet_cell,
+    formatted,
+)
 from taxisim.report.words import ABSENT, FORESIGHT, Row, policy_name
 
 
@@ -17,7 +26,8 @@ class Layout(NamedTuple):
 
 def layouts(rows: Sequence[Row]) -> list[Layout]:
     """In `rows`, the policy is under `policy_name`."""
-    saving = "The best first. Each step saves its taxis against the row that it builds on."
+    first = "cheapest" if any(row.get("cost_per_day") for row in rows) else "best"
+    saving = f"The {first} first. Each step saves its taxis against the row that it builds on."
     if any(row["foresight"] for row in rows):
         saving += f" {FORESIGHT}"
     paying = "The hardest hour and the worst area each have their share of riders in time."
@@ -51,6 +61,7 @@ def _share_and(share: str, other: str, text: Callable[[Any], str]) -> Cell:
 _FLEETS: Columns = {
     "policy": policy_name,
     "taxis (95% interval)": fleet_cell,
+    **COSTS,
     "by type": formatted("by_type", str),
     "average day": formatted("n_average_day"),
     "step saves": formatted("saved_by_step"),

@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from taxisim.analysis.service.costs import cost_caveats, cost_sentences, of_a_day
 from taxisim.analysis.service.riders import walk_sentences, wheelchair_sentences
-from taxisim.base.wording import counted, duration, percent
+from taxisim.base.wording import counted, duration, money, percent
+from taxisim.config.prices import Prices
 from taxisim.report.words import ABSENT, Row
 from taxisim.store.results import Results, setting_of, varies
 
@@ -67,6 +69,13 @@ def _count_and_interval(row: Row, name: str) -> Texts:
     if mean is None or mean < 100 or low is None:
         return mean_and_interval(row, name)
     return f"{mean:,.0f}", f"{low:,.0f} to {high:,.0f}" if high - low >= 1 else ""
+
+
+def _amount_and_interval(row: Row, name: str) -> Texts:
+    if row[name] is None:
+        return ABSENT, ""
+    mean, low, high = (money(row[name + ending] or 0, None) for ending in _ENDINGS)
+    return mean, "" if low == high else f"{low} to {high}"
 
 
 def _share_of_requests(row: Row, name: str) -> Texts:
@@ -134,6 +143,8 @@ def key_figures(rows: Sequence[Row], wait: float | None) -> list[KeyFigure]:
         KeyFigure("abandoned", "Gave up or were refused", _share_of_requests, if_zero=False),
         KeyFigure("share_in_time", f"Picked up {in_time}", share_and_interval),
         KeyFigure("wheelchair_share_in_time", "In time, in wheelchairs", share_and_interval),
+        KeyFigure("cost_per_day", "Cost of a day", _amount_and_interval),
+        KeyFigure("cost_per_ride", "Cost of a ride", _amount_and_interval),
         KeyFigure("no_stop", "No stop in reach", _count_and_interval, if_zero=False),
         KeyFigure("wait_p95", most, time_and_interval, ending=SERVED * has_lost),
         KeyFigure("mean_trip", "Mean trip", time_and_interval),
@@ -181,9 +192,35 @@ def wait_sentence(row: Row) -> str:
 
 
 def rider_sentences(row: Row, results: Results, labels: Row) -> list[str]:
-    """Of stops and wheelchairs, if the scenario has them."""
+    """Of stops, wheelchairs and costs, if the scenario has them."""
     share, types = (setting_of(results, key, labels) for key in ("service.share", "fleet.types"))
-    return [*walk_sentences(row), *wheelchair_sentences(row, share, bool(types))]
+    is_electric = row.get("energy_used") is not None
+    return [
+        *walk_sentences(row),
+        *wheelchair_sentences(row, share, bool(types)),
+        *cost_sentences(of_a_day(row), prices_of(results, labels), is_electric, "The service"),
+    ]
+
+
+def price_notes(rows: Sequence[Row], results: Results) -> list[str]:
+    """What has to be read with the costs of several scenarios."""
+    said = [
+        line
+        for row in rows
+        if (figures := of_a_day(row))
+        for prices in [prices_of(results, row)]
+        for line in [
+            *[f"Costs are in {prices.currency}."] * bool(prices.currency),
+            *cost_caveats(figures, prices, row.get("energy_used") is not None),
+        ]
+    ]
+    return list(dict.fromkeys(said))
+
+
+def prices_of(results: Results, labels: Row) -> Prices:
+    """As far as they are the same for every type."""
+    keys = {key: setting_of(results, f"prices.{key}", labels) for key in Prices.model_fields}
+    return Prices.model_construct(**keys)
 
 
 def _decimals(value: float, digits: int) -> int:

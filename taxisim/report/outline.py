@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from taxisim.report import service_tables, tables
+from taxisim.report import plan_tables, service_tables, tables
 from taxisim.report.figures import (
     areas,
     boundary,
@@ -16,12 +16,14 @@ from taxisim.report.figures import (
     maps,
     no_stop,
     over_time,
+    plan,
     policies,
     promise,
     stations,
     swept,
 )
 from taxisim.report.figures.style import Picture
+from taxisim.report.sized import leading_points
 from taxisim.report.study import Study
 from taxisim.report.tables import Table
 
@@ -38,6 +40,11 @@ class Part:
     introduction: str = ""
 
 
+_PLAN = Part(
+    "plan",
+    "The plan",
+    (plan.duties, plan.cost_along_keys, plan_tables.plans, plan_tables.of_the_leading_plan),
+)
 _POLICIES = Part("policies", "Policies", (policies.policies, service_tables.policies))
 _DAYS = Part("days", "Days", (days.own_fleets, service_tables.days))
 _SHIFTS = Part("shifts", "Shifts", (by_hour.shifts, service_tables.shifts))
@@ -86,15 +93,21 @@ _N_STAR = Part(
 
 def parts_of(study: Study) -> list[Part]:
     if study.has_sized_fleet:
-        first = [_POLICIES, _DAYS, _SHIFTS, _AREAS, _HOURS, _PROMISE, _TRAVEL_TIMES]
+        first = [_PLAN, _POLICIES, _DAYS, _SHIFTS, _AREAS, _HOURS, _PROMISE, _TRAVEL_TIMES]
         return [*first, _WAITS, _OVER_TIME, _MAPS, _N_STAR]
     if "nstar" in study.results and not study.varies:
         return [_N_STAR, _WAITS, _OVER_TIME, _MAPS, _TRAVEL_TIMES]
     return [_WAITS, _OVER_TIME, _MAPS, _TRAVEL_TIMES, _N_STAR]
 
 
+PLAN_FIGURES = ["duties-1", "cost-along-1"]
+"""If a plan has both, they stand side by side under its answer."""
+
+
 def leading_figures(study: Study) -> list[str]:
     """The first of these that there is stands beside the answer."""
+    if any(sized.command == "plan" for sized in leading_points(study)):
+        return [*PLAN_FIGURES, "day"]
     if study.has_sized_fleet:
         return ["fleet-along-1", "days-1", "day", "in-time-vs-fleet", "policy-steps-1"]
     if study.varies and "nstar" in study.results:

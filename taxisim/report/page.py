@@ -16,7 +16,7 @@ from taxisim.report.basis import basis
 from taxisim.report.figures.alt_text import read_off
 from taxisim.report.figures.style import Picture, default_style, stack_panels
 from taxisim.report.files import figure_bytes, render_page, save_figure, write_file
-from taxisim.report.outline import Part, items_of, leading_figures, parts_of
+from taxisim.report.outline import PLAN_FIGURES, Part, items_of, leading_figures, parts_of
 from taxisim.report.study import Study
 from taxisim.report.tables import Table
 from taxisim.store.results import Results, open_results
@@ -112,17 +112,17 @@ def _save(picture: Picture, folder: Path) -> _Shown:
     )
 
 
-def _take_leading_figure(study: Study, sections: list[_Section]) -> _Shown | None:
+def _take_leading_figures(study: Study, sections: list[_Section]) -> list[_Shown]:
     shown = {figure.name: (figure, each) for each in sections for figure in each.figures}
-    for name in filter(shown.__contains__, leading_figures(study)):
-        figure, section = shown[name]
+    names = list(filter(shown.__contains__, leading_figures(study)))
+    taken = [shown[name] for name in names[: 2 if names[:2] == PLAN_FIGURES else 1]]
+    for figure, section in taken:
         section.figures.remove(figure)
-        return figure
-    return None
+    return [figure for figure, _ in taken]
 
 
 def _render(study: Study, sections: list[_Section]) -> bytes:
-    manifest, leading = study.results.manifest, _take_leading_figure(study, sections)
+    manifest, leading = study.results.manifest, _take_leading_figures(study, sections)
     notes = manifest.get("notes", {})
     config = json.loads(to_json(manifest.get("config")))
     return render_page(
@@ -130,7 +130,8 @@ def _render(study: Study, sections: list[_Section]) -> bytes:
         name=manifest.get("name") or "Results",
         about=study.setting("about"),
         answer=answer_of(study),
-        leading=leading,
+        leading=leading[0] if len(leading) == 1 else None,
+        pair=leading if len(leading) > 1 else [],
         basis=basis(study),
         sections=[each for each in sections if each.figures or each.tables or each.hints],
         summary=notes.get("summary", ()),

@@ -1,4 +1,4 @@
-"""The tables of `size` and `compare`, arranged by swept point."""
+"""The tables of `size`, `compare` and `plan`, arranged by swept point."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,8 @@ from taxisim.config.service import Service
 from taxisim.model.service import fewest_in_an_area
 from taxisim.report.study import Point, Study, grouped, key_of
 from taxisim.report.words import Row
+
+SEARCHES = ("plan", "size", "compare")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Sized:
     days: list[Row]
     trip_lengths: list[Row]
     no_stop: list[Row]
+
+    @property
+    def command(self) -> str:
+        return "plan" if "vehicles" in self.answer else "compare" if self.policies else "size"
 
     @property
     def fleet_size(self) -> int:
@@ -54,7 +60,7 @@ class Sized:
 
 
 def sized_points(study: Study, command: str) -> list[Sized]:
-    """`command` is "size" or "compare"."""
+    """`command` is "size", "compare" or "plan"."""
     axes = study.results.axes
 
     def by_point(suffix: str) -> dict[tuple[str | None, ...], list[Row]]:
@@ -64,7 +70,7 @@ def sized_points(study: Study, command: str) -> list[Sized]:
     details = [by_point(suffix) for suffix in suffixes]
     found = []
     for rows in by_point("").values():
-        answer = rows[0]
+        answer = {"n_service": rows[0].get("vehicles")} | rows[0]
         hours, areas, tried, days, *others = (
             [
                 r
@@ -110,7 +116,7 @@ def _named(number: int, area: Row) -> Row:
 
 
 def leading_points(study: Study) -> list[Sized]:
-    """Those of `size`, or of `compare` if that is all there is or was the later command."""
-    compared_last = study.results.manifest.get("command") == "compare"
-    commands = ("compare", "size") if compared_last else ("size", "compare")
+    """Those of the latest of these commands, or else of the first that the folder has."""
+    latest = study.results.manifest.get("command")
+    commands = sorted(SEARCHES, key=lambda command: command != latest)
     return next(filter(None, (sized_points(study, command) for command in commands)), [])

@@ -65,7 +65,7 @@ class Study:
         self.summary = summarise(results.runs, results.axes) if "runs" in results else None
         means = [] if self.summary is None else self.summary.to_pylist()
         answers, tried = self._answers(means)
-        sized = [self.rows(name) for name in ("size", "compare")]
+        sized = [self.rows(name) for name in ("size", "compare", "plan")]
         self.has_sized_fleet = any(sized)
         rows = [*answers, *means, *(row for table in sized for row in table)]
         self.axes = [axis for axis in results.axes if len(grouped(rows, [axis])) > 1]
@@ -91,6 +91,10 @@ class Study:
             renamed = {"policy": "policy_name", "swept_policy": "policy"}
             table = table.rename_columns([renamed.get(c, c) for c in table.column_names])
         return table.to_pylist() if table else []
+
+    def rows_at(self, name: str, point: Point) -> list[Row]:
+        axes = self.results.axes
+        return grouped(self.rows(name), axes).get(key_of(point.labels, axes), [])
 
     def point_of(self, row: Row) -> Point:
         """The point of a row of any table that has the swept keys."""

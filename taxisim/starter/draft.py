@@ -12,7 +12,17 @@ from taxisim.config.base import paths_in
 from taxisim.config.experiment import Config, load, overlap
 from taxisim.config.yaml_text import yaml_line
 
-_ORDER = ("network", "demand", "service", "fleet", "policy", "riders", "sharing")
+_ORDER = (
+    "network",
+    "demand",
+    "service",
+    "fleet",
+    "policy",
+    "riders",
+    "sharing",
+    "drivers",
+    "prices",
+)
 _COMMENT_COLUMN, _WIDTH = 28, 100
 
 

@@ -13,6 +13,7 @@ from taxisim.base.notes import Notes
 from taxisim.demand.patterns import Trips
 from taxisim.model.interface import model_of
 from taxisim.starter.draft import Draft
+from taxisim.starter.prices import choose_examples
 from taxisim.starter.reading import write_rest
 from taxisim.starter.requests import choose_demand
 from taxisim.starter.shuttle import choose_shuttle
@@ -24,6 +25,7 @@ _HEAD = """\
 #   taxisim check FILE      says what the inputs hold, and what was dropped
 #   taxisim size FILE       finds the smallest fleet that keeps the promise under `service`
 #   taxisim compare FILE    finds that fleet under each built-in policy
+#   taxisim plan FILE       finds the cheapest vehicles and duties, at the `prices` below
 #   taxisim replay FILE     plays one run on the map
 #
 # Results go into results/<this file's name>. After an edit, add --overwrite or --out DIR.
@@ -61,6 +63,8 @@ def write_config(
             choose_shuttle(draft, network, sources.per_day, sources.population)
         _choose_service(draft, _WAIT_FOR_A_TAXI if sources.trips else _WAIT_FOR_A_SHUTTLE)
         _choose_policy(draft)
+        scenario: Any = draft.config().scenario
+        choose_examples(draft, network.metres is not None, scenario.fleet.is_electric)
         notes = _try_out(draft)
         write_rest(draft, notes)
     except InputError as error:

@@ -28,4 +28,18 @@ policy:
   dispatch: booking         # the nearest vacant taxi takes the request
   idle: forecast            # vacant taxis go where riders have lately asked
 
+drivers:                    # EXAMPLES of the rules that `plan` keeps to
+  shortest: 4 h
+  longest: 8 h
+  break: 30 min
+  break_after: 4.5 h
+
+prices:
+  source: example           # MADE UP: put in your own prices, and say here whose they are
+  currency: EUR
+  vehicle_day: 55
+  km: 0.15
+  driver_hour: 26
+  fare: 9
+
 replicates: 4

@@ -12,6 +12,7 @@ from taxisim.base.errors import InputError
 from taxisim.base.feedback import log
 from taxisim.store import journal
 from taxisim.store.contents import table_path
+from taxisim.store.identity import hash_contents
 from taxisim.store.manifest import DERIVED, NAME, ROWS, Manifest
 from taxisim.store.parquet import StoredTable
 from taxisim.store.safe_writing import remove, storing
@@ -19,6 +20,12 @@ from taxisim.store.safe_writing import remove, storing
 CONFIG_MARK = "# taxisim wrote this file, and may write it again. Make changes in a copy."
 _EARLIER = "earlier-version"
 _PAGES = ("report.html", "replay.html")
+
+
+def is_vouched_for(path: Path, configs: list[Path]) -> bool:
+    """Whether it is as taxisim wrote it. A CSV has no room for a mark, so its config has one."""
+    hashed = hash_contents(path).encode()
+    return any(hashed in config.read_bytes() for config in configs if config.is_file())
 
 
 @dataclass(frozen=True)
@@ -34,7 +41,10 @@ class OldResults:
         """Touches only what the manifest and the tables name. What is left stays consistent."""
         order, tables = {DERIVED: 0, ROWS: 1}, self.manifest["tables"]
         names = sorted(tables, key=lambda name: order.get(tables[name]["kind"], 2))
-        files = [*self._configs(), self.folder / journal.NAME]
+        configs = self._configs()
+        files = [path for path in self.folder.glob("duties*.csv") if is_vouched_for(path, configs)]
+        files = [] if self.config.resolve() in map(Path.resolve, configs) else files
+        files += [*configs, self.folder / journal.NAME]
         files += [table_path(self.folder, name) for name in names]
         with storing(self.folder):
             if self.are_kept:

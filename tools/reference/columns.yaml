@@ -19,9 +19,9 @@ In many tables:
 Runs:
   tables:
     runs: One run. Counts and means cover the requests made after the warm-up.
-    trials what_ifs: One run of the search of `size` or `compare`, or of a what-if
+    trials what_ifs: One run of the search of `size`, `compare` or `plan`, or of a what-if
     probes map: One probe of `find-nstar`, or one run for its maps
-  also: [Service]
+  also: [Service, Costs]
   columns:
     replicate: The run's number among those of its scenario, from 0
     stage row: The stage of the search that made the run, and the row of `compare` that it is for
@@ -39,6 +39,10 @@ Runs:
     driving_saved: How much less the taxis drive than if each served rider drove alone, as a share. It is below 0 if they drive more.
     share_fetching share_occupied share_to_depot: The shares of their time on duty that taxis spend so
     length_vacant length_fetching length_occupied length_to_depot: The metres of that kind of driving. Each other of `network.costs` has such columns too.
+    distance: The metres that all taxis drove. They are counted with `prices`, `fleet.duties`, batteries, `network.costs` or `output.activities`.
+    cost: What the run costs from the warm-up to the horizon, with `prices`. It pays for as many days as it covers of the opening hours.
+    cost_vehicles cost_distance cost_drivers cost_energy cost_plugs: Its parts. One that has no price is null.
+    paid_hours: The hours of the duties, breaks and overtime included. Without `fleet.duties`, all hours on duty.
     throughput: Pick-ups a second after the warm-up
     demand_rate: The demand's requests a second, in the long run
     pace: How many requests a second the fleet works off, in the order of their arrival. If it stays below `demand_rate`, some riders wait ever longer.
@@ -63,8 +67,15 @@ Service:
     share_vacant: The share of their time on duty in which taxis are vacant
     no_stop same_stop: Riders who got no ride, as they had no stop in reach, or the same stop at both ends. They are not among the requests.
     mean_walk_to mean_walk_from: The mean walks of the riders who use stops
-    wheelchair_requests wheelchair_abandoned wheelchair_share_in_time: The same figures for riders in wheelchairs alone
+    wheelchair_requests wheelchair_in_time wheelchair_abandoned wheelchair_share_in_time: The same figures for riders in wheelchairs alone
     wheelchair_mean_wait: The mean wait of those of them who were picked up
+
+Costs:
+  columns:
+    cost_per_day cost_per_ride: The cost of a day, and of each request that is picked up, in the currency of `prices`
+    subsidy_per_ride takings_per_hour: With `prices.fare`, the cost of a ride less the fare, and the fares for each paid hour
+    vehicles_per_day distance_per_day drivers_per_day energy_per_day plugs_per_day: The parts of the cost of a day
+    paid_hours_per_day days_priced: The paid hours of a day, and the days of service that a run covers
 
 Over time:
   tables:
@@ -137,7 +148,7 @@ Fleets for a promise:
     size: The answer at one point, as `--json` prints it. Its means are over the confirming runs.
     size_days compare_days: One day
     size_fleets: One fleet size that was tried
-  also: [Service]
+  also: [Service, Costs]
   columns:
     n_service: The smallest fleet that keeps the promise, or in a day's row that day's own
     status: "`found`; `no_fleet` if none up to `--max-fleet` keeps the promise; `out_of_time` if `--budget` ended first; `failed` if a row's runs failed"
@@ -170,12 +181,29 @@ Policies:
     foresight: Whether it knows the demand in advance. It is empty if that is not known.
     settings config: The dotted keys that turn the config into this policy, as JSON, and its file in the folder
 
+Plans:
+  tables:
+    plan: The answer of `plan` at one point, as `--json` prints it. Its means are over the runs that proved it.
+    plan_duties: One driver's duty
+    plan_days: One day of the proof
+  also: [Fleets for a promise]
+  columns:
+    vehicles duties driver_hours plugs: The plan's vehicles, its duties in a day, their hours without overtime, and its plugs
+    lower_bound: A cost of a day that no plan within the same rules can go below
+    constant_vehicles constant_cost_per_day share_saved: The cheapest constant fleet that was found, its cost, and the share of that which the plan saves
+    currency: That of `prices`
+    config duties_file settings: The plan's config and its duties in the folder, and the keys that it changes, as JSON
+    as_written: Whether the swept keys have the values that the config gives them outside `sweep`
+    vehicle type: The duty's taxi, by its number, and that taxi's type
+    start end break_start break_end: Seconds after the midnight before the duty starts
+    searched: Whether the search used that day
+
 The phase boundary:
   tables:
     nstar: The answer of `find-nstar` at one point
     fleets: One fleet size that was tried
     curve: One backlog that was probed
-  also: [Service]
+  also: [Service, Costs]
   columns:
     n_star n_star_peak: N*, and N* of the busiest hour if that is held steady
     n_star_low_basis: "What the lower end rests on: `measured` if deeper probes no longer lowered it, `extrapolated` if they still did, and `proven` if no policy could do with fewer"

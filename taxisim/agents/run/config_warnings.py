@@ -7,7 +7,8 @@ import numpy as np
 from taxisim.agents.idle.learned.checks import value_warnings
 from taxisim.agents.run.advance_bookings import notice_steps
 from taxisim.agents.run.inputs import Inputs
-from taxisim.base.wording import counted, duration
+from taxisim.agents.vehicles.roster import roster_of
+from taxisim.base.wording import counted, duration, listed
 from taxisim.config.agents import AgentsScenario, Policy
 from taxisim.config.days import day_of
 from taxisim.config.features import POLICY_KEYS
@@ -31,6 +32,8 @@ def cautions(inputs: Inputs, scenario: AgentsScenario) -> list[str]:
         *_rounded_halts(scenario),
         *_refused_early(scenario),
         *_replaced_wheelchairs(inputs.demand, scenario),
+        *_illegal_duties(scenario),
+        *_paid_while_closed(inputs.demand, scenario),
         *_replay(inputs.demand, scenario),
         *_empty_start(inputs.demand, scenario),
         *_two_limits(scenario),
@@ -129,6 +132,30 @@ def _replaced_wheelchairs(demand: Demand, scenario: AgentsScenario) -> list[str]
     if not scenario.riders.wheelchair_share or demand.marked_wheelchairs is None:
         return []
     return ["riders.wheelchair_share has no effect: the trips have a column of wheelchairs."]
+
+
+def _illegal_duties(scenario: AgentsScenario) -> list[str]:
+    if scenario.drivers is None or (roster := roster_of(scenario.fleet)) is None:
+        return []
+    faults = [
+        f"that of vehicle {name} from {duty.start[:5]} {fault}"
+        for name, duties in roster.vehicles.items()
+        for duty in duties
+        if (fault := scenario.drivers.fault_of(duty.times))
+    ]
+    return [f"Some duties break the rules of `drivers`: {listed(faults, 3)}."] * bool(faults)
+
+
+def _paid_while_closed(demand: Demand, scenario: AgentsScenario) -> list[str]:
+    fleet, profile = scenario.fleet, demand.profile
+    is_paid = any(prices.driver_hour for prices in scenario.prices_by_type.values())
+    if not is_paid or not profile or fleet.duties or fleet.schedule or scenario.service.hours:
+        return []
+    closed = float(np.diff(profile.starts, append=DAY)[profile.factors == 0].sum())
+    return [
+        f"Nobody asks for a ride for {duration(closed)} a day, but drivers are paid round the "
+        "clock. Set service.hours to the opening hours."
+    ] * (closed > 0 and scenario.horizon > DAY - closed)
 
 
 def _empty_start(demand: Demand, scenario: AgentsScenario) -> list[str]:

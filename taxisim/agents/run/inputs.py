@@ -80,7 +80,8 @@ def _city(scenario: AgentsScenario) -> tuple[Network, Demand]:
     demand = within_limits(
         demand, config, network, scenario.network.routing, scenario.time_step, start
     )
-    demand = within_hours(demand, hours, start, config.scale != 1)
+    is_whole_run = hours is not None and scenario.horizon - scenario.warmup <= hours.length
+    demand = within_hours(demand, hours, start, config.scale != 1 or is_whole_run)
     return network, with_room_to_arrive(demand, scenario)
 
 

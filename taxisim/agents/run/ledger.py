@@ -19,6 +19,7 @@ class Ledger:
     def __init__(self, scenario: AgentsScenario, riders: RiderMaker, service: ServiceTally) -> None:
         self.service, self._riders = service, riders
         self._wheelchairs = WheelchairTally(scenario.time_step) if riders.has_wheelchairs else None
+        service.has_wheelchairs = self._wheelchairs is not None
         self.is_closed = False
         """After the horizon, all that still counts is whether its last requests are in time."""
         self._warmup = scenario.steps(scenario.warmup)
@@ -50,6 +51,7 @@ class Ledger:
         self.service.ask(time, origin, direct)
         if self._wheelchairs:
             self._wheelchairs.ask(records)
+            self.service.count_wheelchairs(time, origin, direct, requests=records["wheelchair"])
         rows = pickup != NONE if pickup.min() == NONE else slice(None)
         if self._wheelchairs or self._riders.has_own_limits:
             self._pick_up(records[rows])
@@ -84,6 +86,8 @@ class Ledger:
         self.service.pick_up(time, records["origin"], records["direct"], pickup, in_time)
         if self._wheelchairs:
             self._wheelchairs.pick_up(records, in_time)
+            own = records["wheelchair"] & in_time
+            self.service.count_wheelchairs(time, records["origin"], records["direct"], in_time=own)
 
     @staticmethod
     def _enter_by_node(totals: dict[str, Int64s], records: RequestRecords, waits: Int32s) -> None:

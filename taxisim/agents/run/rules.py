@@ -58,10 +58,15 @@ def keeps_a_log(scenario: AgentsScenario) -> bool:
     return scenario.output.activities or scenario.fleet.is_electric or bool(scenario.fleet.duties)
 
 
+def is_metered(inputs: Inputs, scenario: AgentsScenario) -> bool:
+    """Whether the taxis' distances are added up, for which they have to go edge by edge."""
+    return keeps_a_log(scenario) or bool(inputs.network.costs or scenario.prices)
+
+
 def rules_for(inputs: Inputs, scenario: AgentsScenario) -> state.Rules:
     network, policy, fleet = inputs.network, scenario.policy, scenario.fleet
     notice = notice_steps(scenario, inputs.demand)
-    is_metered = keeps_a_log(scenario) or bool(network.costs)
+    has_meter = is_metered(inputs, scenario)
     changes_on_the_way = len(network.period_starts) > 1 or Duties(scenario).changes
     has_scarce = bool(fleet.types) and scarce(fleet, needs_of(inputs.demand, scenario)).any()
     has_errands = bool(fleet.duties) or fleet.is_electric
@@ -87,6 +92,6 @@ def rules_for(inputs: Inputs, scenario: AgentsScenario) -> state.Rules:
         firm_duties=bool(fleet.duties),
         is_electric=fleet.is_electric,
         has_errands=has_errands,
-        edge_by_edge=bool(changes_on_the_way or is_metered or scenario.output.snapshots),
-        is_metered=is_metered,
+        edge_by_edge=bool(changes_on_the_way or has_meter or scenario.output.snapshots),
+        is_metered=has_meter,
     )

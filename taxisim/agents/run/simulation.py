@@ -19,7 +19,7 @@ from taxisim.agents.run.ledger import Ledger
 from taxisim.agents.run.log import energy_now, new_log, take_rows
 from taxisim.agents.run.policies import policies_for, updates_for
 from taxisim.agents.run.riders import RiderMaker
-from taxisim.agents.run.rules import keeps_a_log, plans_across_duties
+from taxisim.agents.run.rules import is_metered, keeps_a_log, plans_across_duties
 from taxisim.agents.run.service import service_tally
 from taxisim.agents.run.steps.plain import advance
 from taxisim.agents.run.steps.with_policies import advance_with_policies
@@ -27,7 +27,7 @@ from taxisim.agents.run.timetable import Timetable
 from taxisim.agents.run.world import new_world, roads_for
 from taxisim.agents.vehicles.batteries import Charges, forget_ways
 from taxisim.agents.vehicles.duties import ON_BREAK
-from taxisim.base.arrays import Int32s
+from taxisim.base.arrays import Floats, Int32s
 from taxisim.base.random_streams import stream
 from taxisim.config.agents import AgentsScenario
 from taxisim.config.units import DAY
@@ -63,6 +63,10 @@ class Simulation:
         """What the kernel has noted since `start_log`."""
         self.cpu_seconds = 0.0
         self._log_step = scenario.steps(scenario.warmup) if keeps_a_log(scenario) else NEVER
+        self._meter_step = (
+            scenario.steps(scenario.warmup) if is_metered(inputs, scenario) else NEVER
+        )
+        self._metres_before = np.zeros(0)
         self._horizon = scenario.steps(scenario.horizon)
         self._snapshot_steps = {scenario.steps(when) for when in scenario.output.snapshots}
         self._timetable = Timetable(scenario, inputs.network, inputs.demand)
@@ -158,6 +162,13 @@ class Simulation:
         is_waiting = (requests["state"] != UNUSED) & (requests["pickup"] == NONE)
         return self.ledger.service.undecided_until(requests["time"][is_waiting])
 
+    @property
+    def metres(self) -> Floats | None:
+        """By taxi, since the warm-up. None if they are not counted."""
+        if self._meter_step == NEVER or self.inputs.network.metres is None:
+            return None
+        return np.asarray(self.world.fleet.odometer - self._metres_before)
+
     def open_requests(self) -> RequestRecords:
         requests = self.world.slots.requests
         return requests.compress(requests["state"] != UNUSED)
@@ -232,6 +243,8 @@ class Simulation:
         world, fleet = self.world, self.world.fleet
         if world.now == self._log_step:
             self.start_log(has_edges=False)
+        if world.now == self._meter_step:
+            self._metres_before = fleet.odometer.copy()
         if world.now in self._snapshot_steps:
             self.snapshots[world.now] = fleet.node.copy(), fleet.activity.copy()
         if world.now == self.ledger.service.next_mark:
@@ -247,7 +260,7 @@ class Simulation:
             self._calls.next_call(now),
             *(updates.next_step for updates in self._updates),
             self.backlog.next_look(now),
-            *(step for step in (*self._snapshot_steps, self._log_step) if step > now),
+            *(step for step in (*self._snapshot_steps, self._meter_step) if step > now),
         )
 
     def _advance(self, until: int) -> RequestRecords:

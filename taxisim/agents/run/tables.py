@@ -5,6 +5,7 @@ import pyarrow as pa
 
 from taxisim.agents.kernel import state
 from taxisim.agents.kernel.state import NONE, REQUEST, SAMPLE_COLUMNS
+from taxisim.agents.run import costs
 from taxisim.agents.run.config_warnings import cautions, replay_end
 from taxisim.agents.run.estimates import period_of
 from taxisim.agents.run.log import activities, stretches_of
@@ -41,9 +42,10 @@ _UNITS = column_units(
         "1/h": "riders_per_taxi_hour",
         "1/s": "vacant_arrival_rate",
         "requests": "dropoffs refused broken_promises beyond_range no_stop same_stop "
-        "wheelchair_requests wheelchair_abandoned",
+        "wheelchair_requests wheelchair_in_time wheelchair_abandoned",
         "share": "wheelchair_share_in_time share_shared share_empty driving_saved",
         "riders": "party",
+        **costs.UNITS,
         "m": " ".join(["distance", *(f"length_{name}" for name in ON_DUTY)]),
     }
 )
@@ -79,7 +81,7 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
     starvation = run.backlog.starvation(tally.pickups_after_warmup)
     steps = _steps_at_work(run)
     on_duty = steps[list(_ON_DUTY.values())].sum()
-    return {
+    summary: dict[str, int | float | None] = {
         "requests": tally.counted,
         "picked_up": sums.picked_up,
         "completed": sums.completed,
@@ -110,7 +112,9 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
         "period": period_of(run.inputs, run.scenario),
         "replay_end": replay_end(run.inputs.demand),
         "cpu_seconds": run.cpu_seconds,
+        "distance": None if run.metres is None else float(run.metres.sum()),
     }
+    return summary | costs.cost_measures(run, summary, on_duty * time_step)
 
 
 def _steps_at_work(run: Simulation) -> Int64s:

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from taxisim.analysis.service.finding import Finding
+from taxisim.analysis.service.rides import rides_of
 from taxisim.analysis.service.trials import ServiceScenario
 from taxisim.model.days import on_day
-from taxisim.model.interface import model_of
 from taxisim.runner.runner import Runner
-from taxisim.theory.least_fleet import Rides, least_fleet
+from taxisim.theory.least_fleet import least_fleet
 
 
 class Floors:
@@ -27,20 +27,11 @@ class Floors:
         if repr(plain) not in self._known:
             judged = [row for row in finding.periods if row["judged"]]
             periods = [(row["time"], row["time"] + row["duration"]) for row in judged]
-            found = least_fleet(self._rides(plain), promise.wait, 1 - promise.share, periods)
+            found = least_fleet(
+                rides_of(self._runner, plain), promise.wait, 1 - promise.share, periods
+            )
             self._known[repr(plain)] = max(1, found)
         return self._known[repr(plain)]
-
-    def _rides(self, plain: ServiceScenario) -> Rides:
-        inputs, settled = self._runner.inputs(plain)
-        run = model_of(settled).simulate(inputs, settled, 0, lambda done: None)
-        requests = run.tables["requests"].sort_by("request_time")
-        asked, direct = (requests[name].to_numpy() for name in ("request_time", "direct_time"))
-        room = np.ones(len(requests))
-        if plain.model == "agents":
-            parties = plain.fleet.most_parties
-            room[requests["open_to_sharing"].to_numpy()] = 1 / parties
-        return Rides(asked, direct, room)
 
 
 def _without_policy(scenario: ServiceScenario) -> ServiceScenario:

@@ -52,6 +52,11 @@ class Result:
         return answer.fleet if answer else None
 
     @property
+    def cost(self) -> float | None:
+        """Of a day, with prices."""
+        return self.finding.figures.get("cost_per_day") if self.fleet else None
+
+    @property
     def foresight(self) -> bool | None:
         return None if self.error else has_foresight(self.written, self.controller is not None)
 

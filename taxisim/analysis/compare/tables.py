@@ -55,7 +55,7 @@ class Ranking:
         return row
 
     def tables(self) -> dict[str, list[Row]]:
-        ranked = sorted(self._rows, key=lambda pair: pair[0].fleet or math.inf)
+        ranked = sorted(self._rows, key=lambda pair: _rank(pair[0]))
         floors = {row["policy"]: row["least_fleet"] for _, row in ranked}
         said = verdict([result for result, _ in ranked], floors, self._tuning_days)
         rows = [row for _, row in ranked]
@@ -105,6 +105,10 @@ class Ranking:
         name = file_name(f"policy {stem}", self._point)
         write_config(Path(self._out, name), written.changed(repeating), about)
         return name
+
+
+def _rank(result: Result) -> tuple[float, float]:
+    return result.cost or math.inf, result.fleet or math.inf
 
 
 def _saving(before: Result, after: Result) -> int | None:

@@ -9,10 +9,11 @@ from taxisim.analysis.compare.who_pays import who_pays
 from taxisim.analysis.ensemble import mean_interval
 from taxisim.analysis.service import sentences
 from taxisim.analysis.service.areas import unjudged_areas
+from taxisim.analysis.service.costs import of_scenario
 from taxisim.analysis.service.days import day_sentences
 from taxisim.analysis.service.no_fleet import why_not
 from taxisim.analysis.service.words import about, promise_text
-from taxisim.base.wording import counted, day_name, listed
+from taxisim.base.wording import counted, day_name, listed, percent
 from taxisim.config.experiment import overlap
 from taxisim.config.features import in_force
 
@@ -40,6 +41,7 @@ def row_sentences(row: Result) -> Iterator[str]:
         yield _why_not(row)
     else:
         yield sentences.headline(finding)
+        yield from of_scenario(finding.figures, finding.scenario)
         yield from sentences.fleet_and_riders(finding)
         yield from _cautions(row)
         yield from sentences.confirmation(finding)
@@ -63,6 +65,7 @@ def verdict(
     usual = next((row for row in found if row.rung.name in (OWN, BASELINE)), own)
     headline = sentences.fleet_sentence(finding)
     yield f"With {_name(best)}, {headline[0].lower()}{headline[1:]} {_against(best, usual)}".strip()
+    yield from _costs(best, usual, found)
     yield from day_sentences(finding)
     yield from sentences.fleet_and_riders(finding)
     yield from sentences.input_caveats(finding)
@@ -83,6 +86,20 @@ def verdict(
     yield from unjudged_areas(finding)
     yield _confirmation(best, tuning_days)
     yield sentences.scope(finding)
+
+
+def _costs(best: Result, usual: Result, found: Sequence[Result]) -> Iterator[str]:
+    if not best.cost:
+        return
+    yield from of_scenario(best.finding.figures, best.finding.scenario)
+    said = "The policies are ranked by cost."
+    if usual.cost and usual is not best:
+        said += f" This one costs {1 - best.cost / usual.cost:.0%} less than {_name(usual)}."
+    smallest = min(found, key=lambda row: row.fleet or 0)
+    if smallest.cost and smallest.fleet != best.fleet:
+        more = percent(smallest.cost / best.cost - 1)
+        said += f" With {_name(smallest)}, {_fleet(smallest)} are enough, but cost {more} more."
+    yield said
 
 
 def _confirmation(best: Result, tuning_days: Sequence[str]) -> str:
@@ -148,15 +165,21 @@ def _without_extras(found: Sequence[Result], own: Result, usual: Result) -> Iter
 
 
 def _differ(best: Result, other: Result) -> bool:
-    """Across days both meet the same days, so their fleets are compared day by day."""
-    first, second = best.finding.sizing, other.finding.sizing
-    pairs = [(a.own, b.own) for a, b in zip(first.days, second.days, strict=True)]
-    if pairs:
-        low = mean_interval(math.log(b.fleet / a.fleet) for a, b in pairs if a and b).low
-        return low is not None and low > 0
+    """Across days both meet the same days, so their fleets are compared day by day.
+
+    With prices, a taxi of each counts for its share of that row's cost.
+    """
+    first, second, dearer = best.finding.sizing, other.finding.sizing, 1.0
     assert first.answer
     assert second.answer
-    return (second.answer.low or 1) > (first.answer.high or second.answer.fleet)
+    if best.cost and other.cost:
+        dearer = other.cost / second.answer.fleet / (best.cost / first.answer.fleet)
+    pairs = [(a.own, b.own) for a, b in zip(first.days, second.days, strict=True)]
+    if pairs:
+        low = mean_interval(math.log(dearer * b.fleet / a.fleet) for a, b in pairs if a and b).low
+        return low is not None and low > 0
+    high = first.answer.high or dearer * second.answer.fleet
+    return dearer * (second.answer.low or 1) > high
 
 
 def _against(row: Result, usual: Result) -> str:

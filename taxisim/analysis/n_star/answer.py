@@ -84,6 +84,9 @@ class Answer:
     """Seconds after which the demand, travel times and shifts repeat, if any of them varies."""
     peak: Peak | None = None
     travel_time_caveat: str | None = None
+    costs: dict[str, float | None] = field(default_factory=dict)
+    """With prices: those of a day, for the smallest fleet that was run and is not below N*."""
+    said_of_costs: tuple[str, ...] = ()
 
     @property
     def loses_riders(self) -> bool:

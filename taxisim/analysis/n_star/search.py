@@ -13,6 +13,7 @@ from taxisim.analysis.n_star.onset import onset_of
 from taxisim.analysis.n_star.probes import Probe, Prober
 from taxisim.analysis.n_star.survey import Survey
 from taxisim.analysis.n_star.target import target_of
+from taxisim.analysis.service.costs import cost_figures, of_scenario
 from taxisim.config.base import Scenario
 from taxisim.model.interface import SteadyState
 
@@ -94,6 +95,9 @@ def _surveyed(
             answer = replace(
                 answer, wait_at_n_star=fleet.mean_wait, wait_is_growing=fleet.is_growing
             )
+        if (n_star or high) and (costs := cost_figures(fleet.rows)):
+            said = of_scenario(costs, scenario, f"A fleet of {fleet.size:,}")
+            answer = replace(answer, costs=costs, said_of_costs=tuple(said))
         if options.target_wait is not None:
             survey.pin_target(options.target_wait, options.precision)
         if options.onset:

@@ -53,6 +53,7 @@ def _between(n_star: Estimate) -> str:
 def sentences(answer: Answer) -> list[str]:
     critical, opening = answer.critical, _opening(answer)
     lines = [*(opening or [critical.reason]), answer.travel_time_caveat]
+    lines += answer.said_of_costs
     if answer.peak is not None:
         lines.append(_peak(answer.peak))
     lines += [_curve(critical), _lower_end(critical), critical.reason if opening else ""]

@@ -31,12 +31,18 @@ def _texts(*names: str) -> list[pa.Field]:
     return [pa.field(name, pa.string()) for name in names]
 
 
+_COSTS = {
+    "cost_per_day": "currency/day",
+    "cost_per_ride": "currency",
+    "subsidy_per_ride": "currency",
+}
 _NSTAR = [
     *_interval("n_star", "taxis"),
     _number("settled_wait", "s"),
     *_interval("n_onset", "taxis"),
     _number("horizon", "s"),
     *_interval("wait_at_n_star", "s"),
+    *(_number(name, unit) for name, unit in _COSTS.items()),
     _number("target_wait", "s"),
     *_interval("n_target", "taxis"),
     _number("share_abandoned_at_target", "share"),
@@ -97,6 +103,7 @@ def _point(answer: Answer) -> Row:
         **_columns("n_onset", answer.n_onset),
         **_columns("wait_at_n_star", answer.wait_at_n_star),
         **{f"bound_{name}": taxis for name, taxis in answer.bounds.items()},
+        **{name: answer.costs.get(name) for name in _COSTS},
         "horizon": answer.horizon,
         "n_star_low_basis": answer.critical.low_basis,
         "settled_wait": answer.critical.curve[-1].wait if answer.critical.curve else None,

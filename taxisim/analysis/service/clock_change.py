@@ -28,7 +28,7 @@ def _lined_up(table: pa.Table, length: float) -> pa.Table:
     slots = ((since + clock[0] % length + 1e-3) // length).astype(int).tolist()
     by_requests = sorted(zip(slots, table.to_pylist(), strict=True), key=lambda p: p[1]["requests"])
     busiest, rows = dict(by_requests), list[dict[str, float | None]]()
-    nothing = dict.fromkeys(("requests", "in_time", "abandoned"), 0)
+    nothing = {field.name: 0 for field in table.schema if pa.types.is_integer(field.type)}
     unknown = dict.fromkeys(("share_in_time", "mean_wait", "mean_wait_served"))
     for slot in range(max(slots) + 1):
         start = max(0.0, slot * length - clock[0] % length)

@@ -46,13 +46,17 @@ def file_name(stem: str, labels: dict[str, Label]) -> str:
     return f"{name}.yaml"
 
 
+def in_the_way(path: Path) -> InputError:
+    return InputError(
+        f"{path} is in the way, and taxisim did not write it. Move it, and give the same command "
+        "again: the runs are kept."
+    )
+
+
 def write_config(path: Path, scenario: Scenario, about: list[str]) -> None:
     """`about` becomes its opening comment. The result folder must be locked."""
     if path.exists() and CONFIG_MARK.encode() not in path.read_bytes():
-        raise InputError(
-            f"{path} is in the way, and taxisim did not write it. Move it, and give the same "
-            "command again: the runs are kept."
-        )
+        raise in_the_way(path)
     comments = ["# " + "".join(c if c.isprintable() else " " for c in line) for line in about]
     body = yaml_document(as_mapping(on_repeated_day(scenario)))
     with storing(path.parent), replacing(path) as file:

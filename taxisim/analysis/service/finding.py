@@ -4,6 +4,7 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
+from taxisim.analysis.service.costs import cost_figures
 from taxisim.analysis.service.means import by_pool, mean_figures, mean_table
 from taxisim.analysis.service.promise import fewest_requests, judged, of_areas
 from taxisim.analysis.service.recovery import Recovery
@@ -42,7 +43,9 @@ class Finding:
 
     @functools.cached_property
     def figures(self) -> Row:
-        return mean_figures(self.sizing.shown) | rider_figures(self.sizing.shown)
+        runs = self.sizing.shown
+        costs = cost_figures([run.record.row for run in runs])
+        return mean_figures(runs) | rider_figures(runs) | costs
 
     @functools.cached_property
     def hours(self) -> list[Row]:

@@ -55,12 +55,12 @@ def why_not(finding: Finding) -> Iterator[str]:
         yield f"Below the floor: {shares}."
     scarce = [*counted_types_at_fault(finding), *too_few_seats(finding)]
     yield from wheelchair_sentences(finding.figures, promise.share, has_types=True)
-    yield from scarce or _causes(finding)
+    yield from scarce or causes(finding)
     if _more_taxis_help(finding):
         yield "The share still rises with the fleet, so a larger --max-fleet may find one."
 
 
-def _causes(finding: Finding) -> Iterator[str]:
+def causes(finding: Finding) -> Iterator[str]:
     figures, hours = finding.figures, finding.hours
     worst = max(hours, key=_late)
     if worst["vacant"] <= _FEW_VACANT * on_duty(worst):

@@ -10,6 +10,7 @@ from taxisim.analysis.service.riders import walk_sentences, wheelchair_sentences
 from taxisim.analysis.service.vehicles import counted_types_at_fault, type_sentences, types_of
 from taxisim.analysis.service.words import about, fleet_text, period_name, promise_text, span_text
 from taxisim.base.wording import counted, duration, listed, percent
+from taxisim.model.service import HOUR
 
 _NOISE_ONLY = (
     "The interval covers the simulation's noise only: not errors in the demand or the travel "
@@ -124,6 +125,21 @@ def confirmation(finding: Finding) -> Iterator[str]:
     if schedule := getattr(finding.scenario.fleet, "schedule", None):
         shares = f"{min(schedule.values()):.0%} to {max(schedule.values()):.0%}"
         yield f"This is the whole fleet. By fleet.schedule, {shares} of it is on duty."
+
+
+def hardest(finding: Finding) -> Iterator[str]:
+    promise = finding.scenario.service
+    for length, rows in {HOUR: finding.hours, promise.every or 0: finding.periods}.items():
+        if len(rows) < 2 or not (ranked := finding.worst_first(rows)):
+            continue
+        worst, share = ranked[0], ranked[0]["share_in_time"]
+        said = f"The hardest {period_name(length)} is {span_text(worst, worst, rows)}"
+        said += f", with {percent(share)} in time."
+        if length == promise.every and worst is rows[0] and not worst["time"]:
+            said += " It is the first of the run, so where taxis start matters: try a warmup."
+        elif promise.every is None and share < promise.share - 0.02:
+            said += " `--every 1h` keeps the promise in each hour."
+        yield said
 
 
 def thin_periods(finding: Finding) -> Iterator[str]:

@@ -10,6 +10,7 @@ from taxisim.analysis.service.finding import Finding
 from taxisim.analysis.service.means import on_duty
 from taxisim.analysis.service.vehicles import by_type, types_of
 from taxisim.config.key_units import unit_of_key
+from taxisim.config.prices import PARTS
 from taxisim.model.activities import ACTIVITIES
 from taxisim.model.service import HOUR
 from taxisim.store.columns import Row, column_of, with_units
@@ -17,7 +18,7 @@ from taxisim.store.columns import Row, column_of, with_units
 _WHOLE_TAXIS = " ".join(
     [
         "n_average_day flat_fleet shift_fleet taxis_saved saved_by_step least_fleet",
-        "scheduled recorded_vehicles",
+        "scheduled recorded_vehicles vehicles constant_vehicles",
         *(
             f"{name} {name}_low {name}_high"
             for name in (
@@ -34,22 +35,29 @@ _UNITS = {
         "m": "length_of_shorter_trips length_of_longer_trips",
         "share": "share_in_time share_in_time_low share_in_time_high share_abandoned share_empty "
         "share_vacant promised_share hardest_hour_share worst_period_share promised_days "
-        "wheelchair_share_in_time "
+        "wheelchair_share_in_time share_saved "
         "share_of_days flat_share promised_areas worst_area_share judged_share",
-        "s": "open mean_walk_to mean_walk_from wheelchair_mean_wait "
+        "s": "start end break_start break_end "
+        "open mean_walk_to mean_walk_from wheelchair_mean_wait "
         "promised_wait promised_every mean_wait mean_wait_served mean_detour driving_time "
         "empty_driving_time hardest_hour time time_of_day duration wait_p99 direct_from direct_to",
         "requests": "requests broken_promises no_stop same_stop wheelchair_requests "
         "wheelchair_abandoned",
         "taxi-hours": "taxi_hours constant_taxi_hours",
+        "currency": "cost_per_ride subsidy_per_ride",
+        "currency/day": "lower_bound cost_per_day_low cost_per_day_high "
+        + " ".join(f"{name}_per_day" for name in ("cost", "constant_cost", *PARTS)),
+        "currency/h": "takings_per_hour",
+        "h/day": "paid_hours_per_day driver_hours",
     }.items()
     for name in names.split()
 }
 _TYPES = {
     name: kind
     for kind, names in {
-        pa.int64(): f"{_WHOLE_TAXIS} day_count confirming_seed confirming_runs",
-        pa.string(): "shifts_config config by_type builds_on description worst_area judged_as",
+        pa.int64(): f"{_WHOLE_TAXIS} day_count duties confirming_seed confirming_runs",
+        pa.string(): "shifts_config config by_type builds_on description worst_area judged_as "
+        "currency duties_file",
         pa.bool_(): "recovers foresight keeps_promise",
     }.items()
     for name in names.split()

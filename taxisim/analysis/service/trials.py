@@ -2,7 +2,8 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -110,9 +111,14 @@ class Trials:
         self, runs: Sequence[tuple[ServiceScenario, int]], stage: str, task: str
     ) -> list[Trial]:
         """As `run`, but even if the time budget has ended: no answer goes unchecked."""
+        with self.regardless_of_time():
+            return self.run(runs, stage, task)
+
+    @contextmanager
+    def regardless_of_time(self) -> Iterator[None]:
         share, self.budgeted.share = self.budgeted.share, math.inf
         try:
-            return self.run(runs, stage, task)
+            yield
         finally:
             self.budgeted.share = share
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from taxisim.analysis.service.areas import deciding_floor, unjudged_areas, worst_areas
+from taxisim.analysis.service.costs import cost_figures, day_and_ride, of_scenario
 from taxisim.analysis.service.days import day_sentences
 from taxisim.analysis.service.finding import Finding
 from taxisim.analysis.service.means import by_pool, mean_figures, mean_table, on_duty
@@ -11,13 +12,14 @@ from taxisim.analysis.service.sentences import (
     cautions,
     confirmation,
     fleet_and_riders,
+    hardest,
     headline,
     input_caveats,
     one_day,
     scope,
     thin_periods,
 )
-from taxisim.analysis.service.words import fleet_text, period_name, span_text
+from taxisim.analysis.service.words import fleet_text, period_name
 from taxisim.analysis.size.answer import Answer
 from taxisim.analysis.size.shifts import ShiftPlan
 from taxisim.analysis.size.what_ifs import CHANGES, FACTOR, Extra, WhatIfs
@@ -39,6 +41,7 @@ def sentences(answer: Answer) -> list[str]:
         *one_day(finding),
         headline(finding),
         *day_sentences(finding),
+        *of_scenario(finding.figures, finding.scenario, "This fleet"),
         *fleet_and_riders(finding),
         *input_caveats(finding),
         *(_other_lengths(answer.what_ifs) if answer.what_ifs else ()),
@@ -46,7 +49,7 @@ def sentences(answer: Answer) -> list[str]:
         *(_what_ifs(answer.what_ifs) if answer.what_ifs else ()),
         *(_shifts(finding, answer.plan) if answer.plan else ()),
         *confirmation(finding),
-        *_hardest(finding),
+        *hardest(finding),
         *thin_periods(finding),
         *worst_areas(finding),
         *deciding_floor(finding),
@@ -95,21 +98,6 @@ def _extra(extra: Extra) -> str:
     if not taxis:
         return f"at most {counted(high, 'more taxi')}" if high else "no more taxis"
     return f"about {counted(taxis, 'more taxi')}"
-
-
-def _hardest(finding: Finding) -> Iterator[str]:
-    promise = finding.scenario.service
-    for length, rows in {HOUR: finding.hours, promise.every or 0: finding.periods}.items():
-        if len(rows) < 2 or not (ranked := finding.worst_first(rows)):
-            continue
-        worst, share = ranked[0], ranked[0]["share_in_time"]
-        said = f"The hardest {period_name(length)} is {span_text(worst, worst, rows)}"
-        said += f", with {percent(share)} in time."
-        if length == promise.every and worst is rows[0] and not worst["time"]:
-            said += " It is the first of the run, so where taxis start matters: try a warmup."
-        elif promise.every is None and share < promise.share - 0.02:
-            said += " `--every 1h` finds the fleet that keeps the promise in each hour."
-        yield said
 
 
 def _driving(finding: Finding) -> Iterator[str]:
@@ -173,4 +161,9 @@ def _shifts(finding: Finding, plan: ShiftPlan) -> Iterator[str]:
         said += f". Its worst area had {percent(min(shares))} in time"
     added = max(0, worked / HOUR / plan.taxi_hours - 1)
     yield f"{said}. Finishing rides after a shift adds {percent(added)} to the taxi-hours."
+    if costs := cost_figures([run.record.row for run in plan.proof]):
+        yield (
+            f"With these shifts it costs {day_and_ride(costs, vars(finding.scenario)['prices'])}. "
+            "`taxisim plan` finds duties that drivers can work."
+        )
     yield "The rest of this answer is about the fleet without shifts."

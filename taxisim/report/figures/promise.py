@@ -111,6 +111,7 @@ def _draw_shares(
 
 def fleet_along_keys(study: Study) -> Iterator[Picture]:
     rows = [each.answer | each.point.labels for each in leading_points(study)]
+    rows = [row for row in rows if "vehicles" not in row]  # A plan has its cost drawn instead.
     for number, axis in enumerate(study.axes, 1):
         others = [other for other in study.axes if other != axis]
         lines = [group for group in grouped(rows, others).values() if len(group) > 1]

@@ -1,0 +1,1 @@
+"""`taxisim plan`: the cheapest vehicles, duties and plugs that keep the promise."""

@@ -1,0 +1,138 @@
+"""The search for a cheap plan: start with plenty, steer by the model, and trim while runs agree."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from taxisim.analysis.budget import OutOfTime
+from taxisim.analysis.plan.adviser import Adviser, Ask
+from taxisim.analysis.plan.bench import Bench, Tried
+from taxisim.analysis.plan.plugs import choose_plugs, with_fewer_plugs
+from taxisim.analysis.plan.roster import Roster
+from taxisim.base.feedback import log
+from taxisim.base.wording import counted, money, percent
+
+_STEERING = (
+    *((math.inf, 0.0), (1.5, 0.0), (1.4, 0.5), (1.3, 1.0)),
+    *((1.3, 1.0), (1.25, 0.7), (1.2, 0.7), (1.2, 0.3)),
+)
+"""The reach and the boldness of each round."""
+_ROUNDS_BEFORE_PLUGS = 3
+_MOST_STEPS_TO_SETTLE, _LOWER_AIM = 8, 0.94
+_LEAST_SAVING = 0.004
+_MISSES, _MISSES_WHERE_STEPS_ARE_LARGE, _LARGE_STEP = 3, 12, 0.01
+_MOST_TRIMS = 30
+
+
+class Search:
+    """`best` is the cheapest plan that has passed. Every step may end in `OutOfTime`."""
+
+    def __init__(self, bench: Bench, adviser: Adviser, ample: Tried) -> None:
+        self._bench, self._adviser = bench, adviser
+        self.best = self.latest = ample
+        self.constant: Tried | None = None
+        """The cheapest that has passed of the plans with the same vehicles on duty all day."""
+
+    def steer(self) -> None:
+        """A few runs of each plan. The model pools them."""
+        for number, (reach, boldness) in enumerate(_STEERING):
+            if number == _ROUNDS_BEFORE_PLUGS and self.latest.scenario.fleet.is_electric:
+                self.latest = self._said(choose_plugs(self._bench, self.latest))
+            roster = self._adviser.propose(Ask(self.latest, reach, boldness=boldness))
+            if roster is not None:
+                self.latest = self._said(self._bench.run(roster))
+
+    def settle(self) -> None:
+        if (found := self._first_to_pass(Ask(self.latest, 1.2))) and found.cost < self.best.cost:
+            self.best = found
+
+    def trim(self) -> None:
+        """Ask for any cheaper plan, until several in a row have failed."""
+        terms, misses = self._adviser.terms, 0
+        for _ in range(_MOST_TRIMS):
+            cost = terms.cost(self.best.roster)
+            step = terms.hour.min() * terms.shapes.slots.step / 3600 / cost
+            if misses >= (_MISSES_WHERE_STEPS_ARE_LARGE if step > _LARGE_STEP else _MISSES):
+                break
+            ask = Ask(
+                self.best, boldness=min(misses / 2, 1.5), most_cost=cost * (1 - _LEAST_SAVING)
+            )
+            if (roster := self._adviser.propose(ask)) is None:
+                break
+            misses = 0 if self.offer(roster) else misses + 1
+        hopefuls = sorted(self._bench.tried.values(), key=lambda tried: tried.cost)
+        for tried in [each for each in hopefuls if self._bench.may_pass(each)][:_MISSES]:
+            if tried.cost < self.best.cost * (1 - _LEAST_SAVING):
+                self.offer(tried.roster)
+
+        while (roster := with_fewer_plugs(self.best)) and self.offer(roster):
+            continue
+
+    def take_hopeful(self) -> None:
+        """Without time for more runs, the cheapest plan that has kept the promise so far."""
+        hopefuls = (t for t in self._bench.tried.values() if self._bench.strains(t)[0].max() <= 1)
+        self.best = min([self.best, *hopefuls], key=lambda tried: tried.cost)
+
+    def offer(self, roster: Roster) -> bool:
+        """Whether it passes, and is the best from now on."""
+        if (found := self._passed(roster)) is None or found.cost >= self.best.cost:
+            return False
+        self.best = found
+        return True
+
+    def find_constant(self) -> None:
+        """To set the saving against. The search tries as hard to make it cheap."""
+        found, misses = self._first_to_pass(Ask(self.best, 1.5, is_constant=True)), 0
+        while found and misses < 2:
+            self.constant = found
+            self.best = min(self.best, found, key=lambda tried: tried.cost)
+            most = self._adviser.terms.cost(found.roster) * (1 - _LEAST_SAVING)
+            ask = Ask(found, 1.5, boldness=misses, most_cost=most, is_constant=True)
+            if (roster := self._adviser.propose(ask)) is None:
+                break
+            cheaper = self._passed(roster)
+            found, misses = (
+                (cheaper, 0) if cheaper and cheaper.cost < found.cost else (found, misses + 1)
+            )
+
+    def mended(self, failed: Tried) -> Tried:
+        """For the bench's raised margin. Without time for runs, the model alone decides."""
+        with suppress(OutOfTime):
+            if found := self._first_to_pass(Ask(failed)):
+                return found
+        roster = self._adviser.propose(Ask(failed, aim=_LOWER_AIM**2)) or failed.roster
+        if roster.key == failed.roster.key:
+            roster = replace(roster, counts=np.ceil(1.1 * roster.counts).astype(np.int64))
+        with self._bench.trials.regardless_of_time():
+            return self._bench.run(roster)
+
+    def _first_to_pass(self, ask: Ask) -> Tried | None:
+        for _ in range(_MOST_STEPS_TO_SETTLE):
+            if (roster := self._adviser.propose(ask)) is None:
+                return None
+            if found := self._passed(roster):
+                return found
+            self.latest = self._bench.tried[roster.key]
+            ask = ask._replace(near=self.latest, aim=ask.aim * _LOWER_AIM)
+        return None
+
+    def _passed(self, roster: Roster) -> Tried | None:
+        is_new, passes = roster.key not in self._bench.tried, self._bench.passes(roster)
+        tried = self._bench.tried[roster.key]
+        if is_new:
+            self._said(tried, ", and it passes" * passes)
+        return tried if passes else None
+
+    def _said(self, tried: Tried, verdict: str = "") -> Tried:
+        prices = tried.scenario.prices
+        log.info(
+            "Plan %d: %s for %s a day, with %s in time%s.",
+            len(self._bench.tried),
+            counted(int(tried.roster.vehicles.sum()), "vehicle"),
+            money(tried.cost, prices.currency if prices else None),
+            percent(tried.mean("share_in_time")),
+            verdict,
+        )
+        return tried
