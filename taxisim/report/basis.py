@@ -23,7 +23,8 @@ _DRAWN = {
     "od": "from a table of trips between places",
 }
 _OTHER_MODELS = {
-    "stations": "Taxis and riders meet only at stations. Taxis are always on duty.",
+    "stations": "Taxis and riders meet only at stations. Vacant taxis move between them by fixed "
+    "probabilities, which are worked out in advance. Every taxi is always on duty.",
     "macro": "Taxis, riders and cars are flows between regions, without streets or chance.",
 }
 
@@ -32,7 +33,7 @@ def basis(study: Study) -> dict[str, list[str]]:
     """A few sentences under each heading. Where a sweep has several inputs, of the first."""
     facts = study.facts()
     found = {"Demand": [_demand(study, facts)], "Travel times": [_travel_times(study, facts)]}
-    if len(facts.get("inputs", ())) > 1:
+    if len(facts.get("inputs", ())) > 1 and (study.sweeps("demand") or study.sweeps("network")):
         found = {f"{title}, at the first point": said for title, said in found.items()}
     return {title: said for title, said in (found | _rules(study)).items() if any(said)}
 
@@ -107,7 +108,7 @@ def _rules(study: Study) -> dict[str, list[str]]:
     scenarios = [each for point, row in points if (each := scenario_at(study, point, row))]
     if len(scenarios) < len(points):
         return {"How the service runs": ["This version cannot read the config: see Inputs."]}
-    names = {row.get("policy_name", "") for _, row in points}
+    names = {row["policy_name"] if row.get("step") else "" for _, row in points}
     which = "the best policy" if len(names) > 1 else f'"{min(names)}"' if any(names) else None
     rules = [list(zip(rules_of(s), rules_of(s, False), strict=True)) for s in scenarios]
     assumed = [[(line, line) for line in beyond_real_life(s, _span(study, s))] for s in scenarios]

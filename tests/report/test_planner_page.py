@@ -65,17 +65,33 @@ def test_the_pages_clock_leaves_out_the_lead_in(window, tmp_path):
     assert timeline_of(Study(results)).text(first["time"]) == window.get("start", "00:00")[-5:]
 
 
+@pytest.fixture(scope="module")
+def page(sized):
+    return taxisim.write_report(sized)
+
+
+def test_on_a_phone_a_scrolled_table_keeps_its_row_names(page, visit_in_each):
+    tab = visit_in_each(page, 360, 700)
+    scrolled = """[...document.querySelectorAll('.scroll')].map((table) => {
+        table.scrollLeft = 1000;
+        const left = (element) => element.getBoundingClientRect().left;
+        return [table.scrollLeft, left(table.querySelector('tbody th')) - left(table)];
+    })"""
+    moved, names = zip(*tab.evaluate(scrolled), strict=True)
+    assert max(moved) > 50
+    assert max(map(abs, names)) < 1
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 360
+
+
 @pytest.mark.verify
-def test_the_first_screen_has_the_answer_and_a_phone_needs_no_scrolling_sideways(sized, visit):
-    page, (row,) = taxisim.write_report(sized), sized["size"].to_pylist()
+def test_the_first_screen_has_the_answer(sized, page, visit):
+    (row,) = sized["size"].to_pylist()
     tab = visit(page, 1280, 800)
     assert tab.text_content(".opening p").strip() == row["message"].splitlines()[0]
     for part in (".tiles", "[data-taxisim-figure=day] img", "#basis"):
         box = tab.locator(part).bounding_box()
         assert box["y"] + box["height"] < 800
     assert tab.locator("h2").all_text_contents()[:2] == ["Shifts", "Areas"]
-    tab.set_viewport_size({"width": 360, "height": 700})
-    assert tab.evaluate("document.documentElement.scrollWidth") == 360
 
 
 @pytest.mark.verify

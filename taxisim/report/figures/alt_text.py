@@ -15,7 +15,7 @@ def extremes(what: str, values: Iterable[tuple[Any, str]], text: Callable[[Any],
     if not known:
         return ""
     least, most = (f"{text(value)} {place}" for value, place in (min(known), max(known)))
-    if min(known)[0] == max(known)[0]:
+    if text(min(known)[0]) == text(max(known)[0]):
         return f"{what} is {text(known[0][0])}."
     return f"{what} goes from {least.strip()} to {most.strip()}."
 

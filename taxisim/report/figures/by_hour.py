@@ -93,8 +93,8 @@ def _of_thin_hours(study: Study, points: list[Sized]) -> str:
         return ""
     row, sized = min(thin, key=lambda pair: pair[0]["share_in_time"])
     said = (
-        f" Hollow markers are hours with under {sized.fewest_requests} requests, where one late "
-        "rider would break the promise. None of them counts as the hardest hour."
+        f" Hollow markers are hours with under {sized.fewest_requests} requests: too few to "
+        "judge. None of them counts as the hardest hour."
     )
     if row["share_in_time"] < sized.answer["promised_share"]:
         time = timeline_of(study, sized.point).text(row["time"])
@@ -185,6 +185,8 @@ def _draw_states(axes: Axes, study: Study, sized: Sized, hours: list[Row]) -> No
             )
             below = below + counts
     recorded = _column(hours, "recorded_vehicles")
+    if study.setting("demand.scale", sized.point) != 1:  # They served another demand.
+        recorded[:] = np.nan
     if np.isfinite(recorded).any():
         _steps(
             axes, hours, "recorded_vehicles", color=BLACK, ls=":", lw=1.6, label="recorded vehicles"

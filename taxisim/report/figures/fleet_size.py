@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from taxisim.analysis.ensemble import Estimate, amount_interval
-from taxisim.base.wording import duration, percent
+from taxisim.base.wording import counted, duration, percent
 from taxisim.report.figures.alt_text import extremes
 from taxisim.report.figures.marks import (
     HOLLOW,
@@ -60,7 +60,9 @@ def wait_against_fleet(study: Study) -> Iterator[Picture]:
         + left_out(len(panels), len(points), "swept points")
     )
     means = [fleet.means for point, _ in panels for fleet in point.fleets]
-    ends = [(row[f"mean_wait{ending}"], f"with {row['fleet_size']:,} taxis") for row in means]
+    ends = [
+        (row[f"mean_wait{ending}"], f"with {counted(row['fleet_size'], 'taxi')}") for row in means
+    ]
     alt = extremes(wait_title(ending), ends, duration)
     yield Picture("wait-vs-fleet", "Mean wait against fleet size", caption, figure, alt)
 
@@ -122,6 +124,10 @@ def order_parameter(study: Study) -> Iterator[Picture]:
         + (" A probe keeps its sign: below 0, the fleet clears a backlog." if has_probes else "")
         + left_out(len(panels), len(points), "swept points")
     )
-    tried = [(r["omega0"], f"with {r['fleet_size']:,} taxis") for p, _ in panels for r in p.tried]
+    tried = [
+        (r["omega0"], f"with {counted(r['fleet_size'], 'taxi')}")
+        for p, _ in panels
+        for r in p.tried
+    ]
     alt = extremes("ω₀", tried, "{:.3f}".format)
     yield Picture("omega0", "The order parameter", caption, figure, alt)

@@ -106,16 +106,9 @@ def mark_boundary(axes: Axes, answer: Row) -> None:
         if value is not None:
             axes.axvline(value, color=colour, linestyle=dashes, linewidth=1.1, label=label)
         if low is not None and high is not None:
-            named = f"{label} lies here" if value is None else None
-            axes.axvspan(
-                low,
-                high,
-                ymin=0.97 * (not named),
-                color=colour,
-                alpha=0.4,
-                linewidth=0,
-                label=named,
-            )
+            named = f"{label} lies here" if value is None else "interval of N* or the onset"
+            bottom = 0 if value is None else 0.97
+            axes.axvspan(low, high, ymin=bottom, color=colour, alpha=0.4, lw=0, label=named)
     _shade_phases(axes, answer)
 
 

@@ -51,11 +51,14 @@ def backlog(study: Study) -> Iterator[Picture]:
         sum(map(len, chosen)), sum(len(p.fleets) for p, _ in panels), "fleets there"
     )
     peaks = [
-        (fleet.runs.column("waiting").mean(axis=0).max(), f"with {fleet.runs.size:,} taxis")
+        (
+            fleet.runs.column("waiting").mean(axis=0).max(),
+            f"with {counted(fleet.runs.size, 'taxi')}",
+        )
         for fleets in chosen
         for fleet in fleets
     ]
-    alt = extremes("The longest queue", peaks, "{:,.0f} riders".format)
+    alt = extremes("The longest queue", peaks, lambda riders: counted(round(riders), "rider"))
     yield Picture("backlog", "Riders waiting", caption, figure, alt)
 
 

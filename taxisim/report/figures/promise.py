@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from matplotlib.axes import Axes
 
 from taxisim.base.arrays import spread
-from taxisim.base.wording import duration, percent
+from taxisim.base.wording import counted, duration, percent
 from taxisim.report.figures.alt_text import extremes
 from taxisim.report.figures.marks import (
     KeyScale,
@@ -81,7 +81,9 @@ def _shares(
     caption = "Means over the runs of each fleet size, with 95% intervals where there are several."
     caption += left_out(len(shown), len(lines), "swept points")
     ends = [
-        (r["share_in_time"], f"with {r['fleet_size']:,} taxis") for _, rows in shown for r in rows
+        (r["share_in_time"], f"with {counted(r['fleet_size'], 'taxi')}")
+        for _, rows in shown
+        for r in rows
     ]
     alt = extremes("The share in time", ends, percent)
     return Picture(name, "What more or fewer taxis would do", caption, figure, alt)
