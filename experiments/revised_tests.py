@@ -59,4 +59,12 @@ REVISED = {
     ),
     ("figure 18a", "N* falls with a smaller R"): "The ranges changed as for Yang and Li's 5a.",
     ("figure 18b", "R shifts N* at every p_s"): "It is judged at 50 s, and was at 25 s at first.",
+    (
+        "no interval",
+        "The 95% interval of n_min holds a known policy's (at least 85% of the time)",
+    ): (
+        "An interval for the sample of taxis alone held in none of 20 afternoons, because long "
+        "searches pass for breaks. Widened for that, it held in 9 of 20 new ones. Hours were then "
+        "resampled too, and the result is from a third set."
+    ),
 }

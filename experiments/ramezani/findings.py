@@ -16,6 +16,7 @@ from experiments.ramezani.runs import (
     REGIONS,
     Runs,
     curve,
+    longest_queue,
 )
 from experiments.ramezani.table import TABLE_1, TIMES
 from taxisim.analysis.ensemble import Estimate
@@ -173,8 +174,7 @@ def about_horizons(runs: Runs) -> list[Claim]:
 
 def about_the_peak(runs: Runs) -> list[Claim]:
     none, mpc = (runs.table("regions", strategy) for strategy in ("none", "mpc"))
-    time, waiting = curve(none, "waiting", region="1")
-    vacant = [curve(none, "vacant", region=region)[1][waiting.argmax()] for region in REGIONS]
+    time, *vacant = longest_queue(none)
     left = [sum(curve(t, "waiting", region=r)[1][-1] for r in REGIONS) for t in (none, mpc)]
     sent_at, back = curve(runs.table("dispatch", "mpc"), "rate", origin="2")
     _, out = curve(runs.table("dispatch", "mpc"), "rate", origin="1")
@@ -184,7 +184,7 @@ def about_the_peak(runs: Runs) -> list[Claim]:
         _claim(
             "Without dispatch, passengers gather in region 1 and vacant taxis in region 2",
             "the queue peaks at 3,200 s",
-            f"at {time[waiting.argmax()]:,.0f} s, with {vacant[0]:.0f} and {vacant[1]:.0f} vacant",
+            f"at {time:,.0f} s, with {vacant[0]:.0f} and {vacant[1]:.0f} vacant",
             verdict(vacant[1] > 2 * vacant[0]),
             "figure5.png",
         ),

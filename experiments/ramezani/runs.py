@@ -80,11 +80,22 @@ def config_of(fit: Fit, changes: dict | None = None) -> taxisim.Config:
 
 
 def _city(fit: Fit, out: Path) -> dict:
-    runs = taxisim.sweep(config_of(fit, _STRATEGIES | {"replicates": 1}), out=out).runs
+    results = taxisim.sweep(config_of(fit, _STRATEGIES | {"replicates": 1}), out=out)
+    runs = results.runs
+    idle = where(runs, {"control.strategy": "none"})["run_id"][0]
+    time, *vacant = longest_queue(where(results["regions"], {"run_id": idle}))
     total = {run["control.strategy"]: run["total_time"] for run in runs.to_pylist()}
     changes = {name: 100 * (total[name] / total["none"] - 1) for name in list(TABLE_1)[1:]}
     numbers = {"misfit": fit.misfit} | changes | factors_of(fit.point)
-    return {"accepted": fit.is_accepted} | {key: round(n, 2) for key, n in numbers.items()}
+    marks = {"accepted": fit.is_accepted, "as_in_figure_5": vacant[1] > 2 * vacant[0]}
+    return marks | {"longest_queue_at": time} | {key: round(n, 2) for key, n in numbers.items()}
+
+
+def longest_queue(regions: pa.Table) -> tuple[float, float, float]:
+    """When most riders wait in region 1, and each region's vacant taxis then."""
+    time, waiting = curve(regions, "waiting", region="1")
+    vacant = (curve(regions, "vacant", region=region)[1] for region in REGIONS)
+    return tuple(float(values[waiting.argmax()]) for values in (time, *vacant))
 
 
 def where(table: pa.Table, values: dict) -> pa.Table:

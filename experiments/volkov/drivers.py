@@ -47,8 +47,8 @@ def left_out(config: taxisim.Config, even: Path, odd: Path) -> dict:
     inputs = engine.load(scenario)
     stations, facts = inputs.stations, inputs.notes.facts
     fit = observe(stations, records_of(scenario, inputs, even), scenario.policy.max_gap)
-    size = round(stations.busy + stations.rate * fit.searches.mean_seconds)
-    real = _gaps([records_of(scenario, inputs, odd)], fit.longest)
+    other = observe(stations, records_of(scenario, inputs, odd), scenario.policy.max_gap)
+    size, real = round(fit.at_work), _gaps([other.records], fit.longest)
     model, naive = (
         _gaps(_simulated(scenario, replace(inputs, policy=policy), size), fit.longest)
         for policy in (fit.policy, arrival_policy(stations))
@@ -57,6 +57,7 @@ def left_out(config: taxisim.Config, even: Path, odd: Path) -> dict:
         "at_work": round(facts["taxis_at_work"]),
         "most_in_an_hour": max(hour["vehicles"] for hour in facts["vehicles_at_work"]),
         "at_work_by_even_taxis": size,
+        "at_work_by_odd_taxis": round(other.at_work),
         "n_min_by_even_taxis": minimum_fleet(stations, fit.policy),
     }
     for name, (_, gap, ride) in {"recorded": real, "simulated": model}.items():
@@ -87,11 +88,12 @@ def _error_by_station(real: tuple, model: tuple) -> float:
     return float(np.abs(np.subtract(recorded, simulated)).mean())
 
 
-def _simulated(scenario, inputs: Inputs, size: int) -> list[Records]:
+def _simulated(scenario, inputs: Inputs, size: int, replicate: int = 0) -> list[Records]:
     """Windows of a steady state, as long as the records' and with their rounding."""
     window, slot = inputs.demand.window, scenario.demand.spread
     keys = {"fleet.size": size, "horizon": _WARMUP + (_WINDOWS + 1) * window}
-    run = engine.simulate(inputs, scenario.changed(keys | {"output.requests": True}), 0, float)
+    scenario = scenario.changed(keys | {"output.requests": True})
+    run = engine.simulate(inputs, scenario, replicate, lambda done: None)
     trips = run.tables["requests"].drop_null()
     taxi, pickup, dropoff = (trips[k].to_numpy() for k in ("taxi", "pickup_time", "dropoff_time"))
     origin, destination = (
@@ -109,7 +111,7 @@ def coverage(config: taxisim.Config) -> list[dict]:
     scenario = config.scenario.changed({"policy.redistribution": "observed"})
     inputs, rows = engine.load(scenario), []
     count = inputs.stations.count
-    for records in _simulated(scenario, inputs, round(inputs.notes.facts["taxis_at_work"])):
+    for records in _simulated(scenario, inputs, round(inputs.notes.facts["taxis_at_work"]), 2):
         trips = np.zeros((count, count))
         np.add.at(trips, (records.origin, records.destination), 1)
         stations = inputs.stations.with_trips(trips)

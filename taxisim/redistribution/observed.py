@@ -54,6 +54,7 @@ class Chain:
 class Observed:
     stations: Stations
     records: Records
+    max_gap: float
     longest: Floats
     """The longest gap that counts as a search, by the station of the pick-up."""
     seen: Searches
@@ -67,9 +68,15 @@ class Observed:
     def policy(self) -> Floats:
         return self.chain.policy(self.stations)
 
-    def policy_if(self, weight: Floats, effort: float) -> Floats:
-        """If each trip of the records had been made `weight` times."""
-        seen = replace(self.seen, weight=self.seen.weight * weight[self.ended_by])
+    @property
+    def at_work(self) -> float:
+        """The taxis that the stations' requests keep busy, if each takes the mean search."""
+        return self.stations.busy + self.stations.rate * self.searches.mean_seconds
+
+    def policy_if(self, weight: Floats, longest: Floats, effort: float) -> Floats:
+        """If each trip of the records had been made `weight` times, and with other limits."""
+        seen, ended_by = searches_in(self.records, longest)
+        seen = replace(seen, weight=seen.weight * weight[ended_by])
         searches = standing_for_all(self.stations, self.records, seen, weight)
         chain = fit_chain(self.stations, searches, self.records.slot, self.chain, effort)
         return chain.policy(self.stations)
@@ -80,7 +87,7 @@ def observe(stations: Stations, records: Records, max_gap: float) -> Observed:
     seen, ended_by = searches_in(records, longest)
     searches = standing_for_all(stations, records, seen, np.ones(len(records.taxi)))
     chain = fit_chain(stations, searches, records.slot)
-    return Observed(stations, records, longest, seen, ended_by, searches, chain)
+    return Observed(stations, records, max_gap, longest, seen, ended_by, searches, chain)
 
 
 def standing_for_all(

@@ -12,7 +12,7 @@ import numpy as np
 from taxisim.base.arrays import Floats, Int32s, Int64s
 from taxisim.redistribution.records import Records
 
-_LONGEST_QUEUE = 4
+LONGEST_QUEUE = 4
 """Times `max_gap`."""
 _TIMES_THE_USUAL = 3
 _ENOUGH_TO_TELL = 20
@@ -37,7 +37,7 @@ class Searches:
 def longest_searches(records: Records, count: int, max_gap: float) -> Floats:
     """By the station of the pick-up. In a queue, as at an airport, a long gap is no break."""
     _, second, gap = records.gaps()
-    most = _LONGEST_QUEUE * max_gap
+    most = LONGEST_QUEUE * max_gap
     end, gap = records.origin[second[gap <= most]], gap[gap <= most]
     usual = np.zeros(count)
     for station in np.flatnonzero(np.bincount(end) >= _ENOUGH_TO_TELL):

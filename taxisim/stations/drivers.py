@@ -1,6 +1,7 @@
 """How far the observed policy's n_min can be trusted, and what the user is told about it."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -9,8 +10,10 @@ from scipy.special import stdtrit
 from taxisim.base.arrays import Floats
 from taxisim.base.notes import Notes
 from taxisim.base.wording import counted, duration, listed
+from taxisim.network.calibration.records import HOUR
 from taxisim.redistribution.observed import Observed
 from taxisim.redistribution.policies import floor
+from taxisim.redistribution.searches import LONGEST_QUEUE
 from taxisim.redistribution.system import Stations, critical_fleet, first_to_starve
 
 _RESAMPLES = 20
@@ -20,24 +23,41 @@ _WIDE = 1.5
 
 
 def n_min_interval(observed: Observed, is_demand: bool) -> tuple[int, int] | None:
-    """95%, from learning the policy again with random weights on the taxis (a Bayesian bootstrap).
+    """The 95% interval for the sample, widened for the gaps that may or may not be breaks.
 
-    `is_demand` says that the records are the demand too, which then gets the same weights. n_min is
-    set by the worst of many stations, so noise raises it: the lower end allows for that.
+    `is_demand` says that the records are the demand too. n_min is set by the worst of many
+    stations, so noise raises it: the lower end allows for that.
     """
-    stations, rng = observed.stations, np.random.default_rng(0)
-    _, taxi = np.unique(observed.records.taxi, return_inverse=True)
-    fleets = [critical_fleet(stations, observed.policy)]
-    for _ in range(_RESAMPLES):
-        weight = np.where(observed.records.taxi < 0, 1, rng.exponential(size=taxi.max() + 1)[taxi])
-        demand = _weighted(observed, weight) if is_demand else stations
-        fleets.append(critical_fleet(demand, observed.policy_if(weight, 1 / _RESAMPLES)))
+    stations = observed.stations
+    fleets = [critical_fleet(stations, observed.policy), *_with_other_breaks(observed)]
+    fleets += _resampled(observed, is_demand)
     if None in fleets:
         return None
-    found, *again = np.log(np.array(fleets, float))
+    found, more_breaks, fewer_breaks, *again = np.log(np.array(fleets, float))
     margin = stdtrit(_RESAMPLES - 1, 0.975) * np.std(again, ddof=1)
-    low = math.exp(found - margin - max(0, np.mean(again) - found))
-    return math.floor(max(low, floor(stations))) + 1, math.floor(math.exp(found + margin)) + 1
+    low = min(found, more_breaks, fewer_breaks) - margin - max(0, np.mean(again) - found)
+    high = max(found, more_breaks, fewer_breaks) + margin
+    return math.floor(max(math.exp(low), floor(stations))) + 1, math.floor(math.exp(high)) + 1
+
+
+def _with_other_breaks(observed: Observed) -> list[float | None]:
+    """If searches last only half as long as the limits say, or everywhere as long as in a queue."""
+    longest, each = observed.longest, np.ones(len(observed.records.taxi))
+    limits = longest / 2, np.full_like(longest, LONGEST_QUEUE * observed.max_gap)
+    return [critical_fleet(observed.stations, observed.policy_if(each, to, 0.2)) for to in limits]
+
+
+def _resampled(observed: Observed, is_demand: bool) -> Iterator[float | None]:
+    """A Bayesian bootstrap: random weights on taxis, and on hours, whose luck they share."""
+    rng, records = np.random.default_rng(0), observed.records
+    groups = records.taxi, (records.pickup - records.pickup.min()) // HOUR
+    taxi, hour = (np.unique(group, return_inverse=True)[1] for group in groups)
+    for _ in range(_RESAMPLES):
+        weight = np.where(records.taxi < 0, 1, rng.exponential(size=taxi.max() + 1)[taxi])
+        weight *= rng.exponential(size=hour.max() + 1)[hour]
+        weight /= weight.mean()
+        demand = _weighted(observed, weight) if is_demand else observed.stations
+        yield critical_fleet(demand, observed.policy_if(weight, observed.longest, 1 / _RESAMPLES))
 
 
 def _weighted(observed: Observed, weight: Floats) -> Stations:
@@ -48,25 +68,25 @@ def _weighted(observed: Observed, weight: Floats) -> Stations:
     return stations.with_trips(stations.arrivals[:, None] * stations.destinations * factor)
 
 
-def observed_notes(observed: Observed, names: pa.Array, max_gap: float, is_demand: bool) -> Notes:
-    gaps, stations = len(observed.ended_by), observed.stations
+def observed_notes(observed: Observed, names: pa.Array, is_demand: bool) -> Notes:
+    gaps, stations, max_gap = len(observed.ended_by), observed.stations, observed.max_gap
     said = f"The observed policy is learned from {gaps:,} gaps between a taxi's trips."
     notes = Notes({"observed_gaps": gaps}, [said])
     if is_demand:
-        at_work = stations.busy + stations.rate * observed.searches.mean_seconds
-        share = stations.busy / at_work
+        at_work, share = observed.at_work, stations.busy / observed.at_work
         notes.facts |= {"taxis_at_work": at_work, "recorded_share_occupied": share}
         notes.summary.append(
             f"By those gaps, {at_work:,.0f} taxis were at work on these trips on average, and "
             f"occupied {share:.0%} of the time. Like n_min, that omits breaks and dropped trips."
         )
+        notes.warnings += _unsteady(observed.records.pickup)
     if len(queues := np.flatnonzero(observed.longest > max_gap)):
         limits = [f"{duration(observed.longest[k])} at station {names[k]}" for k in queues]
         notes.details.append(
             f"A gap of over {duration(max_gap)} is a break (policy.max_gap). Where taxis usually "
             f"wait long for a rider, the limit is higher: {listed(limits)}."
         )
-    notes.warnings += _too_few(observed, names) + _unfit(observed, max_gap)
+    notes.warnings += _too_few(observed, names) + _unfit(observed)
     return notes
 
 
@@ -74,8 +94,20 @@ def width_warnings(interval: tuple[int, int] | None) -> list[str]:
     if interval is None or interval[1] <= _WIDE * interval[0]:
         return []
     return [
-        f"The records leave n_min open between {interval[0]:,} and {interval[1]:,}. Use more "
-        "trips, or fewer stations."
+        f"The records leave n_min open between {interval[0]:,} and {interval[1]:,}. Either they "
+        "are too few for this many stations, or many gaps could be breaks as well as searches."
+    ]
+
+
+def _unsteady(pickup: Floats) -> list[str]:
+    hourly, _ = np.histogram(pickup, max(1, round(np.ptp(pickup) / HOUR)))
+    quiet, busy = np.percentile(hourly, [10, 90])
+    if busy <= 2 * quiet + 3 * math.sqrt(busy):
+        return []
+    return [
+        f"The records have about {quiet:,.0f} trips in a quiet hour and {busy:,.0f} in a busy one. "
+        "The observed policy and its n_min are those of an average hour, and may fit neither. "
+        "Choose steadier hours with demand.start and demand.end."
     ]
 
 
@@ -111,7 +143,7 @@ def _too_few(observed: Observed, names: pa.Array) -> list[str]:
     return warnings
 
 
-def _unfit(observed: Observed, max_gap: float) -> list[str]:
+def _unfit(observed: Observed) -> list[str]:
     """Where the records, or the drivers, are not as the method assumes."""
     seen, count, warnings = observed.seen, observed.stations.count, []
     recorded, fitted = observed.searches.mean_seconds, observed.chain.seconds
@@ -132,7 +164,7 @@ def _unfit(observed: Observed, max_gap: float) -> list[str]:
             f"Times are rounded to {duration(observed.records.slot)}, which is longer than the "
             "mean gap between trips. They say little about how taxis search, or about n_min."
         )
-    if np.median(observed.records.gaps()[2]) > max_gap:
+    if np.median(observed.records.gaps()[2]) > (max_gap := observed.max_gap):
         warnings.append(
             f"Most gaps between a taxi's trips are over {duration(max_gap)} (policy.max_gap). If "
             "the records are only a sample of each taxi's trips, n_min is too high."

@@ -146,6 +146,6 @@ def _observed(city: City, stations: Stations, config: StationPolicy) -> Inputs:
     records = read_records(config, "policy", places, city.station_of, city.demand)
     observed = observe(stations, records, config.max_gap)
     interval = n_min_interval(observed, is_demand)
-    notes = city.notes + observed_notes(observed, city.names, config.max_gap, is_demand)
+    notes = city.notes + observed_notes(observed, city.names, is_demand)
     notes.warnings += width_warnings(interval)
     return Inputs(city, stations, observed.policy, notes, interval)

@@ -113,3 +113,12 @@ def test_a_dropped_trip_is_no_part_of_a_gap(tmp_path):
     )
     assert inputs.notes.facts["observed_gaps"] == 120
     assert inputs.notes.facts["recorded_share_occupied"] == pytest.approx(20 / 60, rel=0.01)
+
+
+def test_records_whose_hours_differ_get_a_warning(tmp_path):
+    times = np.sort(4 * 3600 * np.sqrt(np.random.default_rng(0).random(1000)))
+    rows = [(k % 50, round(t), round(t) + 20, 0, 5) for k, t in enumerate(times)]
+    trips = write(tmp_path / "t.csv", "vehicle,pickup_time,dropoff_time,origin,destination", rows)
+    keys = config(stations={"kind": "clusters", "count": 2}, policy={"redistribution": "observed"})
+    inputs = inputs_of(ring_city(tmp_path)[0] | keys | {"demand": {"kind": "trips", "path": trips}})
+    assert "those of an average hour" in " ".join(inputs.notes.warnings)
