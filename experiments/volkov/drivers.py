@@ -53,7 +53,10 @@ def left_out(config: taxisim.Config, even: Path, odd: Path) -> dict:
         _gaps(_simulated(scenario, replace(inputs, policy=policy), size), fit.longest)
         for policy in (fit.policy, arrival_policy(stations))
     )
-    row = inputs.n_min_columns | {
+    row = dict(
+        zip(("n_min", "n_min_low", "n_min_high"), (inputs.n_min, *inputs.interval), strict=True)
+    )
+    row |= {
         "at_work": round(facts["taxis_at_work"]),
         "most_in_an_hour": max(hour["vehicles"] for hour in facts["vehicles_at_work"]),
         "at_work_by_even_taxis": size,

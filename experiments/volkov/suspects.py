@@ -16,7 +16,11 @@ _FEWER_STATIONS = 9
 
 
 def suspects(config: taxisim.Config) -> list[dict]:
-    """Thin stations are "mended" by having fewer, which the estimate itself does not do."""
+    """n_min with only one suspect allowed for, and with all but that one.
+
+    Thin stations are mended by having fewer. The estimate does not do that, so their last column
+    is with all five. "Breaks and shifts" stands for all the searches that the records hide.
+    """
     usual = set(SUSPECTS[:-1])
     rows = [{"suspect": "none", "only_it_mended": _n_min(config, set())}]
     rows[0]["switched_in_the_estimate"] = _n_min(config, usual)

@@ -68,18 +68,21 @@ def _weighted(observed: Observed, weight: Floats) -> Stations:
     return stations.with_trips(stations.arrivals[:, None] * stations.destinations * factor)
 
 
-def observed_notes(observed: Observed, names: pa.Array, is_demand: bool) -> Notes:
-    gaps, stations, max_gap = len(observed.ended_by), observed.stations, observed.max_gap
+def observed_notes(observed: Observed, names: pa.Array, rate: float | None) -> Notes:
+    """`rate` is the records' trips a second, if they are the demand too."""
+    gaps, records, max_gap = len(observed.ended_by), observed.records, observed.max_gap
     said = f"The observed policy is learned from {gaps:,} gaps between a taxi's trips."
     notes = Notes({"observed_gaps": gaps}, [said])
-    if is_demand:
-        at_work, share = observed.at_work, stations.busy / observed.at_work
+    if rate is not None:
+        ride = float(np.nanmean(records.dropoff - records.pickup))
+        cycle = ride + observed.searches.mean_seconds
+        at_work, share = rate * cycle, ride / cycle
         notes.facts |= {"taxis_at_work": at_work, "recorded_share_occupied": share}
         notes.summary.append(
             f"By those gaps, {at_work:,.0f} taxis were at work on these trips on average, and "
             f"occupied {share:.0%} of the time. Like n_min, that omits breaks and dropped trips."
         )
-        notes.warnings += _unsteady(observed.records.pickup)
+        notes.warnings += _unsteady(records.pickup)
     if len(queues := np.flatnonzero(observed.longest > max_gap)):
         limits = [f"{duration(observed.longest[k])} at station {names[k]}" for k in queues]
         notes.details.append(
@@ -127,7 +130,7 @@ def _too_few(observed: Observed, names: pa.Array) -> list[str]:
     first = first_to_starve(stations, observed.policy)
     if first is not None and (there := int((seen.end == first).sum())) < _FEW:
         warnings.append(
-            f"n_min is set by station {names[first]}, where the records show only "
+            f"n_min is set by station {names[first]}, where the records show "
             f"{counted(there, 'gap')} before a pick-up. It may be too high. Use fewer stations."
         )
     pickups = np.bincount(records.origin, minlength=stations.count)

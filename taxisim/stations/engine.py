@@ -50,7 +50,8 @@ def describe(inputs: Inputs, scenario: StationsScenario) -> Notes:
     stations = inputs.stations
     mean_trip, size = stations.busy / stations.rate, extended_size(stations.steps)
     facts = {"stations": stations.count, "extended_nodes": size, "mean_trip": mean_trip}
-    notes = Notes(facts | inputs.n_min_columns)
+    low, high = inputs.interval or (None, None)
+    notes = Notes(facts | {"n_min": inputs.n_min, "n_min_low": low, "n_min_high": high})
     notes.summary.append(
         f"Stations: {stations.count}, with {stations.rate:.4g} requests a second and a mean trip "
         f"of {mean_trip:,.0f} s. The extended network has {size:,} nodes."

@@ -63,11 +63,6 @@ class Inputs:
     def n_min(self) -> int | None:
         return minimum_fleet(self.stations, self.policy)
 
-    @property
-    def n_min_columns(self) -> dict[str, int | None]:
-        low, high = self.interval or (None, None)
-        return {"n_min": self.n_min, "n_min_low": low, "n_min_high": high}
-
     @functools.cached_property
     def hm_n_min(self) -> int | None:
         """The n_min of Algorithm 1, by which L_UP divides."""
@@ -145,7 +140,8 @@ def _observed(city: City, stations: Stations, config: StationPolicy) -> Inputs:
     places, is_demand = city.network.ids if city.network else city.names, config.trips is None
     records = read_records(config, "policy", places, city.station_of, city.demand)
     observed = observe(stations, records, config.max_gap)
+    rate = city.notes.facts["recorded_rate"] if is_demand else None
     interval = n_min_interval(observed, is_demand)
-    notes = city.notes + observed_notes(observed, city.names, is_demand)
+    notes = city.notes + observed_notes(observed, city.names, rate)
     notes.warnings += width_warnings(interval)
     return Inputs(city, stations, observed.policy, notes, interval)

@@ -16,7 +16,7 @@ UNITS = column_units(
     {
         "s": "l_qos travel_time",
         "1/s": "taxi_arrival_rate",
-        "taxis": "n_min n_min_low n_min_high",
+        "taxis": "n_min n_min_from n_min_to",
         "share": "share_served share_empty",
     }
 )
@@ -61,7 +61,8 @@ def _summary(tally: Tally, inputs: Inputs) -> dict[str, int | float | None]:
         "demand_rate": inputs.stations.rate,
         "horizon": tally.horizon * step,
         "cpu_seconds": tally.cpu_seconds,
-        **inputs.n_min_columns,
+        "n_min": inputs.n_min,
+        **dict(zip(("n_min_from", "n_min_to"), inputs.interval or (None, None), strict=True)),
         "l_up": ratio(size, inputs.hm_n_min or 0),
         "l_qos": _quality_metric(tally, inputs),
         "l_fc": fuel_metric(phi, beta, inputs.policy) if phi.any() else None,

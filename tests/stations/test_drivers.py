@@ -75,8 +75,9 @@ def test_the_interval_is_printed_and_stored_for_the_observed_policy_alone(tmp_pa
     sweep = {"sweep": {"policy.redistribution": ["observed", "hm"]}, "horizon": 600}
     runs = taxisim.sweep(config(**keys, **sweep, replicates=1), jobs=1).runs
     runs = runs.sort_by([("policy.redistribution", "descending")])
-    low, n_min, high = (column(runs, name) for name in ("n_min_low", "n_min", "n_min_high"))
+    low, n_min, high = (column(runs, name) for name in ("n_min_from", "n_min", "n_min_to"))
     assert low[0] < n_min[0] < high[0]
+    assert len(taxisim.summarise(runs, ["policy.redistribution"])) == 2
     assert np.isnan([low[1], high[1]]).all()
     said = f"{n_min[0]:.0f} taxis (95% interval {low[0]:.0f} to {high[0]:.0f})"
     assert said in " ".join(taxisim.check(config(**keys)).summary)

@@ -232,6 +232,8 @@ The station model:
   also: [Service]
   columns:
     n_min: The smallest stable fleet for the policy
+    n_min_from: For `observed`, the lower end of its 95% interval
+    n_min_to: The upper end
     l_up: The fleet over the `n_min` of `hm` (the paper's equation 16)
     l_qos: The stations' mean waits, weighted by their requests (equation 17)
     l_fc: The measure of fuel, which counts vacant trips between stations (equation 18)
