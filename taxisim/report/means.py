@@ -154,7 +154,7 @@ def key_figures(rows: Sequence[Row], wait: float | None) -> list[KeyFigure]:
         KeyFigure("broken_promises", "Broken promises", _count_and_interval, if_zero=False),
         KeyFigure("share_occupied", "Taxi time with a rider", share_and_interval),
         KeyFigure("share_empty", "Driving that is empty", share_and_interval),
-        KeyFigure("l_up", "Fleet over the least that keeps up (l_up)"),
+        KeyFigure("l_up", "Fleet over the hm policy's least (l_up)"),
         KeyFigure("l_qos", "Quality of service (l_qos)", time_and_interval),
         KeyFigure("l_fc", "Fuel metric (l_fc)"),
         KeyFigure("total_time", "Total time (s)", _count_and_interval),

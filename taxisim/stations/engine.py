@@ -30,6 +30,9 @@ ENGINE_VERSION = 4
 
 _TOLERATED_ROUNDING = 0.05
 _WITHOUT_PEAKS = "This model holds the demand at its mean rate, so N* leaves out the peaks."
+_POLICY_AS_KNOWN = (
+    "The interval of N* takes the observed policy as exact. The records allow {:,} to {:,} taxis."
+)
 
 
 def unit(column: str) -> str | None:
@@ -107,13 +110,16 @@ def busy_taxis(inputs: Inputs, scenario: StationsScenario) -> float:
 def steady_state(inputs: Inputs, scenario: StationsScenario) -> SteadyState:
     plain = dict.fromkeys(("output.requests", "output.stations", "output.policy"), False)
     varies = inputs.demand is not None and inputs.demand.period is not None
+    caveats = [_WITHOUT_PEAKS] if varies else []
+    if inputs.interval:
+        caveats.append(_POLICY_AS_KNOWN.format(*inputs.interval))
     return SteadyState(
         scenario.changed(plain),
         rate=inputs.stations.rate,
         busy=inputs.stations.busy,
         fewest=inputs.stations.busy,
         bounds=bounds(inputs, scenario),
-        caveat=_WITHOUT_PEAKS if varies else None,
+        caveat=" ".join(caveats) or None,
     )
 
 

@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import taxisim
+from taxisim.stations import engine
 from tests.stations.examples import KNOWN_POLICY, column, config, inputs_of, one_run
 from tests.theory.cities import ring_city, write
 
@@ -123,3 +124,9 @@ def test_records_whose_hours_differ_get_a_warning(tmp_path):
     keys = config(stations={"kind": "clusters", "count": 2}, policy={"redistribution": "observed"})
     inputs = inputs_of(ring_city(tmp_path)[0] | keys | {"demand": {"kind": "trips", "path": trips}})
     assert "those of an average hour" in " ".join(inputs.notes.warnings)
+
+
+def test_n_star_says_that_its_interval_leaves_out_the_records_error(tmp_path):
+    inputs = learned(tmp_path, fleet(horizon=1e4)[1])
+    caveat = engine.steady_state(inputs, taxisim.load(config()).scenario).caveat
+    assert "The records allow {} to {} taxis".format(*inputs.interval) in caveat
