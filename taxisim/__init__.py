@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from taxisim.agents.controllers import SetStops as SetStops
     from taxisim.agents.controllers import Stop as Stop
     from taxisim.agents.controllers import Unbook as Unbook
+    from taxisim.agents.learning.environment import environment as environment
     from taxisim.analysis.compare.command import compare as compare
     from taxisim.analysis.ensemble import summarise as summarise
+    from taxisim.analysis.learn.command import learn as learn
     from taxisim.analysis.n_star.boundary import find_nstar as find_nstar
     from taxisim.analysis.plan.command import plan as plan
     from taxisim.analysis.size.command import size as size
@@ -56,7 +58,9 @@ _MODULES = {
     "Unbook": "agents.controllers",
     "check": "runner.api",
     "compare": "analysis.compare.command",
+    "environment": "agents.learning.environment",
     "find_nstar": "analysis.n_star.boundary",
+    "learn": "analysis.learn.command",
     "load": "config.experiment",
     "open_results": "store.results",
     "plan": "analysis.plan.command",

@@ -65,6 +65,11 @@ def modelled(folder):
     return town({"demand": demand, "start_time": "08:00"})
 
 
+def with_values(folder):
+    path = taxisim.learn(TOWN, out=folder / "values.parquet", rounds=1).path
+    return town({"policy.idle": "learned", "policy.values": path})
+
+
 EXAMPLES = [
     lambda out: taxisim.run(town(SHUTTLE | TABLES | {"output.snapshots": [60]}), out=out),
     lambda out: taxisim.run(town(STATIONS), out=out),
@@ -79,6 +84,7 @@ EXAMPLES = [
     lambda out: taxisim.run(town({"backlog": {"size": 9, "hold": True, "by": "count"}}), out=out),
     lambda out: taxisim.plan(two_days(out.parent) | PLANNED, out=out, budget=2, jobs=1),
     lambda out: taxisim.find_nstar(TOWN, out=out, **ROUGHLY),
+    lambda out: taxisim.run(with_values(out.parent), out=out),
     lambda out: taxisim.replay(TOWN, out=out, paths=True),
 ]
 

@@ -28,6 +28,7 @@ LAYERS = [
 ]
 READERS = [["readers.networks", "readers.demand"], ["readers.maps"], ["readers.tables"]]
 AGENTS = [
+    ["agents.learning"],
     ["agents.run"],
     ["agents.controllers"],
     ["agents.dispatch", "agents.idle", "agents.errands", "agents.vehicles"],

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from taxisim.agents.areas.division import areas_of
+from taxisim.agents.learning.learner import Learner
 from taxisim.agents.run.costs import require_lengths
 from taxisim.agents.run.estimates import describe, steady_state
 from taxisim.agents.run.inputs import Inputs
@@ -26,6 +27,7 @@ from taxisim.model.interface import Outcome, Tick
 
 __all__ = [
     "ENGINE_VERSION",
+    "Learner",
     "busy_taxis",
     "clock_of",
     "count_by_type",
@@ -53,6 +55,8 @@ def settle(inputs: Inputs, scenario: AgentsScenario) -> AgentsScenario:
     if day_of(scenario) or not chosen_days(scenario):  # Each of several days is settled alone.
         scenario = _with_horizon(inputs, _with_lead_in(inputs, scenario))
     scenario = _with_roster(inputs, scenario)
+    if scenario.policy.select_riders:  # The answer has to say who is refused.
+        scenario = scenario.changed({"output.service": True})
     require_room(inputs, scenario)
     require_lengths(inputs, scenario)
     if scenario.service.zones:

@@ -1,5 +1,6 @@
-"""Files that are written for the user to keep and edit. None replaces an existing file."""
+"""Files that are written for the user to keep and edit."""
 
+import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -38,7 +39,7 @@ def refuse_existing(path: Path) -> None:
 
 
 def write_new_files(texts: Mapping[Path, str]) -> None:
-    """Write all the files, or none."""
+    """Write all the files, or none. None replaces an existing file."""
     for path in texts:
         refuse_existing(path)
     written = []
@@ -53,3 +54,19 @@ def write_new_files(texts: Mapping[Path, str]) -> None:
             with suppress(OSError):
                 made.unlink()
         raise InputError(f"Cannot write {path}: {error.strerror}. Choose another name.") from None
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Whole or not at all. It replaces any file of that name."""
+    scratch = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with scratch.open("xb") as file:
+            file.write(content)
+        scratch.replace(path)
+    except OSError as error:
+        cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"Cannot write {path}: {cause}. Choose another place.") from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()

@@ -12,6 +12,7 @@ from taxisim.cli import (
     compare,
     find_nstar,
     init,
+    learn,
     meeting,
     plan,
     replay,
@@ -41,6 +42,7 @@ app.command("size")(size.size)
 app.command("compare")(compare.compare)
 app.command("plan")(plan.plan)
 app.command("find-nstar")(find_nstar.find_nstar)
+app.command("learn")(learn.learn)
 app.command("report")(report.report)
 app.command("replay")(replay.replay)
 app.command("fit-meeting")(meeting.fit_meeting)

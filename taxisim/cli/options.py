@@ -1,5 +1,6 @@
 """The options that commands have in common."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -42,13 +43,15 @@ Json = Annotated[
 ]
 
 
-def load_config(path: Path, settings: list[str] | None) -> "Config":
+def load_config(
+    path: Path, settings: list[str] | None, loader: Callable[..., "Config"] | None = None
+) -> "Config":
     """The config, with the changes of `--set`."""
     from taxisim.config.experiment import load, parse_overrides
 
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a YAML config; `taxisim init` writes one.")
-    return load(path, parse_overrides(settings or []))
+    return (loader or load)(path, parse_overrides(settings or []))
 
 
 def result_folder(out: Path | None, config: "Config") -> Path:

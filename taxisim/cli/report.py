@@ -12,7 +12,7 @@ from taxisim.cli.terminal import say
 
 def report(
     results: Annotated[
-        Path, typer.Argument(metavar="RESULTS", help="A folder from run, sweep or find-nstar.")
+        Path, typer.Argument(metavar="RESULTS", help="A result folder, or the file of `learn`.")
     ],
     out: Annotated[
         Path | None,

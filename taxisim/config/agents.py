@@ -217,6 +217,11 @@ class Policy(Section):
     def inserts(self) -> bool:
         return self.dispatcher.plans_ahead
 
+    @property
+    def inserts_by_values(self) -> bool:
+        """Where a plan ends says nothing if it reaches hours ahead."""
+        return self.inserts and not self.on_booking
+
     def uses(self, key: str) -> bool:
         """Whether the dispatcher or the idle policy reads that key of this section."""
         improving = ("reassignment",) * self.on_booking

@@ -1,9 +1,7 @@
 """Renders figures and pages, and writes each file whole or not at all."""
 
 import io
-import os
 import warnings
-from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -11,7 +9,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from taxisim.base.errors import InputError
+from taxisim.base.new_files import write_file
 
 _DOTS_AN_INCH = 170
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -47,18 +45,3 @@ def render_page(folder: str, **values: Any) -> bytes:
     template = environment.from_string(page_source(folder, "page.html.jinja"))
     page = template.render(style=page_source(folder, "style.css"), **values)
     return page.encode(errors="backslashreplace")
-
-
-def write_file(path: Path, content: bytes) -> None:
-    scratch = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with scratch.open("xb") as file:
-            file.write(content)
-        scratch.replace(path)
-    except OSError as error:
-        cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"Cannot write {path}: {cause}. Choose another place.") from None
-    finally:
-        with suppress(OSError):
-            scratch.unlink()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from taxisim.analysis.service.costs import cost_caveats, cost_sentences, of_a_day
 from taxisim.analysis.service.riders import walk_sentences, wheelchair_sentences
+from taxisim.analysis.service.selection import selection_sentence
 from taxisim.base.wording import counted, duration, money, percent
 from taxisim.config.prices import Prices
 from taxisim.report.words import ABSENT, Row
@@ -192,10 +193,13 @@ def wait_sentence(row: Row) -> str:
 
 
 def rider_sentences(row: Row, results: Results, labels: Row) -> list[str]:
-    """Of stops, wheelchairs and costs, if the scenario has them."""
+    """Of stops, wheelchairs, selected riders and costs, if the scenario has them."""
     share, types = (setting_of(results, key, labels) for key in ("service.share", "fleet.types"))
     is_electric = row.get("energy_used") is not None
+    selects = setting_of(results, "policy.select_riders", labels)
+    lengths = results["trip_lengths"].to_pylist() if selects else []
     return [
+        *([selection_sentence(row["rider_hours"], lengths)] if lengths else []),
         *walk_sentences(row),
         *wheelchair_sentences(row, share, bool(types)),
         *cost_sentences(of_a_day(row), prices_of(results, labels), is_electric, "The service"),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from taxisim.report import plan_tables, service_tables, tables
+from taxisim.report import learned, plan_tables, service_tables, tables
 from taxisim.report.figures import (
     areas,
     boundary,
@@ -72,7 +72,13 @@ _OVER_TIME = Part(
 _MAPS = Part(
     "maps",
     "Places",
-    (no_stop.after_runs, maps.node_maps, maps.snapshots, stations.waits_by_station),
+    (
+        no_stop.after_runs,
+        maps.node_maps,
+        maps.snapshots,
+        stations.waits_by_station,
+        learned.used_in,
+    ),
 )
 _TRAVEL_TIMES = Part("records", "Against the records", (calibration.travel_times,))
 _N_STAR = Part(

@@ -4,19 +4,23 @@ import base64
 import json
 import os
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from taxisim.agents.idle.learned.table import has_values, read_values
 from taxisim.base.errors import InputError
 from taxisim.base.json_text import to_json
+from taxisim.base.new_files import write_file
 from taxisim.config.yaml_text import yaml_document
-from taxisim.report.answer import answer_of
+from taxisim.report.answer import Answer, answer_of
 from taxisim.report.basis import basis
 from taxisim.report.figures.alt_text import read_off
 from taxisim.report.figures.style import Picture, default_style, stack_panels
-from taxisim.report.files import figure_bytes, render_page, save_figure, write_file
-from taxisim.report.outline import PLAN_FIGURES, Part, items_of, leading_figures, parts_of
+from taxisim.report.files import figure_bytes, render_page, save_figure
+from taxisim.report.learned import about_values, pictures
+from taxisim.report.outline import PLAN_FIGURES, Item, Part, items_of, leading_figures, parts_of
 from taxisim.report.study import Study
 from taxisim.report.tables import Table
 from taxisim.store.results import Results, open_results
@@ -55,8 +59,11 @@ def write_report(
     """Write `report.html`, and its figures as PNG and PDF in `figures/`. Returns the page's path.
 
     `out` is the folder for them: by default that of the results. No simulation runs.
+    The file of `learn` can take the place of results. Its report goes into NAME-report beside it.
     """
     results = results_or_folder
+    if not isinstance(results, Results) and has_values(path := Path(results)):
+        return _write_values(path, Path(out or path.with_name(f"{path.stem}-report")))
     if not isinstance(results, Results):
         results = open_results(results)
     folder = results.folder if out is None else Path(out)
@@ -65,12 +72,29 @@ def write_report(
     study, page = Study(results), folder / PAGE
     earlier = figure_files(page)
     with default_style():
-        sections = [_section(study, part, folder / FIGURES) for part in parts_of(study)]
+        sections = [_section(p, items_of(study, p), folder / FIGURES) for p in parts_of(study)]
     write_file(page, _render(study, sections))
     for stale in set(earlier) - set(figure_files(page)):
         with suppress(OSError):
             stale.unlink()
     return page
+
+
+def _write_values(path: Path, folder: Path) -> Path:
+    table, nodes = read_values(path)
+    with default_style():
+        section = _section(Part("values", "Values", ()), pictures(table, nodes), folder / FIGURES)
+    nothing = dict.fromkeys(("about", "leading", "basis", "details", "config"))
+    page = render_page(
+        "template",
+        name=path.stem,
+        answer=Answer(about_values(table)),
+        sections=[section],
+        summary=[f"Learned with the seed {table.about.seed}."],
+        **nothing | {"inputs": {}, "versions": {}},
+    )
+    write_file(folder / PAGE, page)
+    return folder / PAGE
 
 
 def figure_files(page: Path) -> list[Path]:
@@ -82,9 +106,9 @@ def figure_files(page: Path) -> list[Path]:
     return [page.parent / FIGURES / f"{name}.{kind}" for name in names for kind in _FORMATS]
 
 
-def _section(study: Study, part: Part, folder: Path) -> _Section:
+def _section(part: Part, items: Iterable[Item], folder: Path) -> _Section:
     section = _Section(part)
-    for item in items_of(study, part):
+    for item in items:
         if isinstance(item, Picture):
             section.figures.append(_save(item, folder))
         elif isinstance(item, Table):

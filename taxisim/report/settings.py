@@ -17,6 +17,8 @@ NAMES = {
     "sharing.p_s": "riders willing to share",
     "sharing.max_detour": "longest detour",
     "sharing.max_detour_share": "longest detour over the direct time",
+    "sharing.max_delay": "longest wait and detour together",
+    "policy.values": "learned values",
     "fleet.max_parties": "parties in a taxi",
     "fleet.seats": "seats",
     "fleet.schedule": "share of the fleet on duty",

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 from taxisim.agents.chargers.sites import Sites
 from taxisim.agents.idle import cruising_for
+from taxisim.agents.idle.learned.checks import streets_of
+from taxisim.agents.idle.learned.table import About, Seen, ValueTable
 from taxisim.agents.idle.rows import target_rows, turn_rows
 from taxisim.agents.kernel import state
 from taxisim.agents.run.inputs import Inputs
@@ -87,6 +89,27 @@ def city(network, settings, rng=None, cruising=None):
         idle = random_cruising(rng, network, cruising)
     starts = starts_for(scenario.fleet, network, demand)
     return Inputs(network, demand, starts, idle, None), scenario
+
+
+def with_values(city, seed, selects):
+    """Random ones, which change every 20 s. With `selects`, some riders are not worth a taxi."""
+    inputs, scenario = city
+    worth = 4 * np.random.default_rng(seed).random((4320, inputs.network.node_count))
+    about = About(
+        streets=streets_of(inputs.network),
+        seen=Seen(),
+        fleet_size=scenario.fleet.size,
+        selects=selects,
+        seed=seed,
+        wait=300,
+        horizon=40,
+        days=[1] * len(worth),
+        hails=False,
+        sharpness=[0] * len(worth),
+    )
+    selects = selects and scenario.riders.max_wait < np.inf
+    values = ValueTable(worth, worth, about)
+    return replace(inputs, values=values), scenario.changed({"policy.select_riders": selects})
 
 
 def one_of(*values):

@@ -23,6 +23,7 @@ from tests.agents.cities import (
     twin_of,
     with_errands,
     with_own_needs,
+    with_values,
 )
 
 FIELDS = ("time", "direct", "taxi", "booking", "pickup", "dropoff", "shared")
@@ -117,6 +118,24 @@ def test_insertion_in_many_more_cities(city, chunk, width):
 @given(cities(nodes=(2, 40), horizon=60, dispatch=["insertion"], aims=(3, 8)), one_of(3, 100))
 def test_an_aim_is_that_of_brute_force(city, width):
     assert_agrees_with_short_lists(city, None, width)
+
+
+@settings(max_examples=100)
+@given(
+    cities(nodes=(2, 40), horizon=60, dispatch=["insertion"], aims=("inf", "inf", 8)),
+    st.integers(0, 99),
+    st.booleans(),
+    one_of(3, 100),
+)
+def test_insertion_by_values_is_that_of_brute_force(city, seed, selects, width):
+    assert_agrees_with_short_lists(with_values(city, seed, selects), None, width)
+
+
+@settings(max_examples=50)
+@given(cities(nodes=(2, 30), horizon=60, dispatch=["booking", "insertion"]), one_of(4, 12))
+def test_a_limit_on_the_delay_is_that_of_brute_force(city, delay):
+    inputs, scenario = city
+    assert_agrees(inputs, scenario.changed({"sharing.max_delay": delay}))
 
 
 def assert_service_agrees(city, width):

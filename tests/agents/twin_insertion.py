@@ -7,8 +7,9 @@ from tests.agents.twin import Twin
 
 
 class InsertingTwin(Twin):
-    def __init__(self, *arguments):
-        super().__init__(*arguments)
+    def __init__(self, scenario, inputs, *arguments):
+        super().__init__(scenario, inputs, *arguments)
+        self.values = inputs.values
         self.latest, self.longest = {}, {}
         self.rider_weight = Fraction(str(self.scenario.policy.insertion.rider_weight))
         self.aim = self.scenario.policy.aim_for
@@ -74,7 +75,8 @@ class InsertingTwin(Twin):
             taxi, latest, closes = self.taxis[rider.taxi], dict(self.latest), rider.closes
             old, rest = taxi.stops, [stop for stop in taxi.stops if stop[1] is not rider]
             if self.is_allowed(taxi, rest):
-                saved, taxi.stops = self.cost(taxi, old) - self.cost(taxi, rest), rest
+                saved = self.cost(taxi, old) - self.cost(taxi, rest)
+                saved, taxi.stops = saved + self.worth(taxi, rest) - self.worth(taxi, old), rest
                 self.latest |= self.promised(taxi)
                 if (offer := self.cheapest(rider)) and offer[0] < saved:
                     booking, taxi.target = rider.booking, None
@@ -143,9 +145,24 @@ class InsertingTwin(Twin):
                     stops = [*old[:first], (rider.origin, rider), *old[first:second]]
                     stops += [(rider.destination, rider), *old[second:]]
                     if self.is_allowed(taxi, stops):
-                        added = self.cost(taxi, stops) - before
-                        offers.append((added, taxi.index, first, second, stops))
+                        lost = max(self.worth(taxi, old) - self.worth(taxi, stops), 0)
+                        added = self.cost(taxi, stops) - before + lost
+                        if not (self.scenario.policy.select_riders and lost > self.one_rider):
+                            offers.append((added, taxi.index, first, second, stops))
         return min(offers, default=None)
+
+    @property
+    def one_rider(self):
+        return Fraction(self.values.about.horizon) / 4
+
+    def worth(self, taxi, stops):
+        """Of the taxi where and when these stops leave it, in seconds of a taxi's time."""
+        if self.values is None:
+            return 0
+        node, end = stops[-1][0] if stops else taxi.node, self.times_of(taxi, stops)[2]
+        riders = self.values.worth_at(end + 1e-6, node)
+        riders *= math.exp((self.now - end) / self.values.about.horizon)
+        return Fraction(int(1000 * float(self.one_rider) * riders), 1000)
 
     def times_of(self, taxi, stops):
         """Every rider's pick-up and drop-off, when the taxi is done, and how long it waits."""

@@ -36,6 +36,8 @@ Runs:
     mean_delay: The wait plus the detour, over finished rides
     share_shared: The share of finished rides in which two parties rode together
     riders_per_taxi_hour: Finished rides for each hour that a taxi is on duty
+    rider_hours: The hours that the served riders would have taken by the direct route
+    foresight: With `policy.values`, 1 if they were learned from the run's own day, and else 0
     driving_saved: How much less the taxis drive than if each served rider drove alone, as a share. It is below 0 if they drive more.
     share_fetching share_occupied share_to_depot: The shares of their time on duty that taxis spend so
     length_vacant length_fetching length_occupied length_to_depot: The metres of that kind of driving. Each other of `network.costs` has such columns too.

@@ -19,17 +19,19 @@ from taxisim.network.graph import Network
 
 _NEIGHBOURS = 8
 _PASSES = 8
+"""Each takes what a ride leads to from the pass before."""
 _BLUR = 900.0
 _FETCH = 0.6
 """The drive to a rider, as a share of the longest that is in time."""
 _MOST_RIDERS = 100_000
-_RIDE = 1.0
-_MOVES = 1.0
-_CONTRAST = 0.03
+_SLOWER = 3.0
+"""Its empty drives count so many times as long: real taxis are not sent at once, nor all."""
+_CONTRAST = 0.1
+"""Riders. It stands for the difference between zones, so that small ones are not blown up."""
 
 
 class Booking:
-    rounds, horizon_in_trips, step = 12, 6.0, 0.1
+    rounds, horizon_in_trips, step = 16, 6.0, 0.1
 
     def __init__(self, network: Network, layout: Layout, reach: float) -> None:
         self._zones, self._reach, roads = layout.zones, reach, network.mean_times()
@@ -38,7 +40,7 @@ class Booking:
         self._serves = np.interp(times[:, :, 1:] / reach, [0.7, 1.1], [1, 0]).mean(axis=2)
         np.fill_diagonal(self._serves, np.maximum(self._serves.diagonal(), 0.5))
         self._near = np.argsort(times[:, :, 0], axis=1)[:, : _NEIGHBOURS + 1].astype(np.int32)
-        self._drive = np.maximum(np.take_along_axis(times[:, :, 0], self._near, 1), 1.0) * _MOVES
+        self._drive = np.maximum(np.take_along_axis(times[:, :, 0], self._near, 1), 1.0) * _SLOWER
 
     def against(self, table: ValueTable, episodes: Sequence[Episode]) -> tuple[Floats, Floats]:
         """The values against the fleet of these runs, and by slot how much its options differ."""
@@ -48,8 +50,7 @@ class Booking:
         seconds = np.sum([each.seconds for each in episodes], axis=0)
         for _ in range(_PASSES):
             self._go_back_through_the_day(own, *self._riders_met(own, missed, seconds))
-        spread = np.full(len(seconds), own.worth.mean(axis=1).max() * _CONTRAST)
-        return own.worth.take(zones.zone_of, axis=1), spread
+        return own.worth.take(zones.zone_of, axis=1), np.full(len(seconds), _CONTRAST)
 
     def _riders_met(
         self, own: ValueTable, missed: Sequence[np.ndarray], seconds: Floats
@@ -57,7 +58,7 @@ class Booking:
         """By slot and zone: the rides a second that it can take, and what they earn."""
         time, origin, destination, ride, weight = missed
         origin, destination = self._zones.zone_of[origin], self._zones.zone_of[destination]
-        busy = _RIDE * (ride + _FETCH * self._reach)
+        busy = ride + _FETCH * self._reach
         gain = 1 + own.worth_at(time + busy, destination) * np.exp(-busy / own.about.horizon)
         if own.about.selects:
             weight = weight * (gain > own.worth_at(time, origin))

@@ -12,11 +12,11 @@ from taxisim.agents.learning.slots import smoothed
 from taxisim.base.arrays import Floats
 from taxisim.network.graph import Network
 
-_BLUR_OF_DEMAND, _BLUR_OF_VISITS = 2700.0, 1800.0
+_BLUR_OF_DEMAND, _BLUR_OF_VISITS, _BLUR_OF_RETURNS = 2700.0, 1800.0, 10_800.0
 
 
 class Hailing:
-    rounds, horizon_in_trips, step = 24, 1.0, 0.3
+    rounds, horizon_in_trips, step = 20, 1.0, 0.3
 
     def __init__(self, network: Network, reach: float, time_step: float) -> None:
         self._network, self._reach, self._time_step = network, reach, time_step
@@ -25,11 +25,15 @@ class Hailing:
 
     def against(self, table: ValueTable, episodes: Sequence[Episode]) -> tuple[Floats, Floats]:
         """The values against the fleet of these runs, and by slot how much its options differ."""
-        watches = np.sum([each.watches for each in episodes], axis=0)
-        unvisited = np.sum([each.unvisited for each in episodes], axis=0)
+        watches, unvisited, visits = (
+            np.sum([getattr(each, name) for each in episodes], axis=0)
+            for name in ("watches", "unvisited", "visits")
+        )
         is_seen = np.array(table.about.days) > 0
         waiting = self._reach * smoothed(table.requests, 1.0 * is_seen, _BLUR_OF_DEMAND)
         missed = -np.expm1(-waiting) * smoothed(unvisited, watches, _BLUR_OF_VISITS)
+        # Squared, since more taxis there would also make more of the visits returns.
+        missed *= _fresh(watches, unvisited, visits) ** 2
         gain = 1 + _after_rides(table, episodes)
         own, spread = table.worth.copy(), np.zeros(len(gain))
         for slot in reversed(range(len(own))):
@@ -52,6 +56,16 @@ class Hailing:
         worth = turn_worth(now, seconds, horizon, network)
         better = worth - np.bincount(tail, chances * worth)[tail]
         return float(np.sqrt(np.mean(better**2)))
+
+
+def _fresh(watches: Floats, unvisited: Floats, visits: Floats) -> Floats:
+    """By node: the share of visits that are not a taxi's own return, which finds nobody new.
+
+    Visits that come at random leave a node unvisited with the chance exp(-visits).
+    """
+    alone = smoothed(unvisited, watches, _BLUR_OF_RETURNS).clip(0.01)
+    usual = smoothed(visits, watches, _BLUR_OF_RETURNS)
+    return np.asarray(np.clip((0.02 - np.log(alone)) / (0.02 + usual), 0, 1))
 
 
 def _after_rides(table: ValueTable, episodes: Sequence[Episode]) -> Floats:

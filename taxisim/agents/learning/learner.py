@@ -17,30 +17,29 @@ from taxisim.agents.idle.learned.checks import require_a_use, seen_in, streets_o
 from taxisim.agents.idle.learned.moves import learned_forecast
 from taxisim.agents.idle.learned.table import About, Round, ValueTable, as_rows, as_stored
 from taxisim.agents.learning.booking import Booking
-from taxisim.agents.learning.episode import Episode, play, slots_at, time_to_reach
+from taxisim.agents.learning.episode import NO_TABLES, Episode, play, slots_at, time_to_reach
 from taxisim.agents.learning.hailing import Hailing
 from taxisim.agents.learning.slots import by_slot
 from taxisim.agents.run.estimates import period_of
 from taxisim.agents.run.inputs import Inputs
-from taxisim.base.arrays import Floats
+from taxisim.base.arrays import Bools, Floats
 from taxisim.base.errors import InputError
 from taxisim.config.agents import AgentsScenario
 from taxisim.config.units import DAY
 from taxisim.model.interface import Tick
 
 _SLOTS, _SLOTS_OF_A_LARGE_NETWORK, _LARGE = 96, 24, 20_000
-_UNSEEN_REQUESTS = 0.3
-"""A node counts so many requests more than it has had, so that none is written off."""
+_LITTLE = 1e-6
 _SLOWING = 4.0
 """The steps shrink with the square root of the rounds, in units of so many."""
-_NO_TABLES = {f"output.{name}": False for name in ("requests", "nodes", "activities", "service")}
 
 
 class Learner:
     """`days` are the inputs and the scenario of each, with the policy to start from."""
 
     def __init__(self, days: Sequence[tuple[Inputs, AgentsScenario]], selects: bool) -> None:
-        self._days = [(i, s.changed(_NO_TABLES | {"output.snapshots": ()})) for i, s in days]
+        tables = NO_TABLES | {"output.service": selects}
+        self._days = [(inputs, scenario.changed(tables)) for inputs, scenario in days]
         self._learned = {"policy.idle": "learned", "policy.select_riders": selects}
         inputs, self._scenario = days[0][0], days[0][1].changed(self._learned)
         require_a_use(self._scenario)
@@ -51,7 +50,7 @@ class Learner:
         self._slots = slots if period_of(inputs, self._scenario) else 1
         self._method: Hailing | Booking
         self._table: ValueTable | None = None
-        self._done = 0
+        self._done, self._is_replayed = 0, inputs.demand.window is not None
 
     def play(self, day: int, replicate: int, tick: Tick) -> Episode:
         """With the values so far. It may be called from several threads at once."""
@@ -97,8 +96,7 @@ class Learner:
         scenario, rides = self._scenario, np.concatenate([each.ride for each in episodes])
         if not len(rides):
             raise InputError("The runs have no requests to learn from. Lengthen the horizon.")
-        is_replayed = self._days[0][0].demand.window is not None
-        repeats = len(episodes) / len(self._days) if is_replayed else 1
+        repeats = len(episodes) / len(self._days) if self._is_replayed else 1
         return About(
             streets=streets_of(self._network),
             seen=seen_in([inputs.demand for inputs, _ in self._days]),
@@ -113,14 +111,22 @@ class Learner:
         )
 
     def _usual_requests(self, episodes: Sequence[Episode], seconds: Floats) -> Floats:
-        """Each zone's requests in each slot, shared among its nodes as they are all day."""
+        """A node's requests of the whole day, spread over the slots as those of its zone are."""
         known, shape = self._days[0][0].forecast, (self._slots, self._network.node_count)
         zones = (known.layout if known else layout_for(self._network, self._reach, None)).zones
         asked = np.zeros(shape)
         for each in episodes:
             asked += by_slot(slots_at(each.time_of_day, self._slots), each.origin, shape, None)
         by_zone = np.array([np.bincount(zones.zone_of, row, zones.count) for row in asked])
-        by_node = asked.sum(axis=0) + _UNSEEN_REQUESTS * self._network.boardable
-        share = by_node / np.bincount(zones.zone_of, by_node, zones.count)[zones.zone_of]
-        by_node = by_zone.take(zones.zone_of, axis=1) * share
-        return np.asarray(by_node / np.maximum(seconds, 1e-9)[:, None])
+        by_zone += _LITTLE * asked.sum(axis=1, keepdims=True) / asked.sum()
+        profile = (by_zone / by_zone.sum(axis=0)).take(zones.zone_of, axis=1)
+        repeats = len(episodes) / len(self._days) if self._is_replayed else 1
+        by_node = repeats * _less_chance(asked.sum(axis=0) / repeats, self._network.boardable)
+        return np.asarray(profile * by_node / np.maximum(seconds, 1e-9)[:, None])
+
+
+def _less_chance(counts: Floats, is_boardable: Bools) -> Floats:
+    """Counts by node, drawn towards their mean as far as chance explains their differences."""
+    mean, variance = counts[is_boardable].mean(), counts[is_boardable].var()
+    chance = min(1.0, mean / max(variance, 1e-9))
+    return np.asarray(counts + chance * (mean - counts) * is_boardable)

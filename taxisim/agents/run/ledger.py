@@ -25,7 +25,7 @@ class Ledger:
         self._warmup = scenario.steps(scenario.warmup)
         self._horizon = scenario.steps(scenario.horizon)
         self._max_wait = limit_steps(scenario, scenario.riders.max_wait)
-        self.sums = new_sums()
+        self.sums, self._time_step = new_sums(), scenario.time_step
         self.waits = Waits()
         self.records: list[RequestRecords] | None = [] if scenario.output.requests else None
         self.by_node: dict[str, Int64s] | None = None
@@ -63,6 +63,11 @@ class Ledger:
             self.records.append(records.copy())
         if self.by_node is not None:
             self._enter_by_node(self.by_node, records, waits)
+
+    @property
+    def rider_hours(self) -> float:
+        """What the served riders would have taken by the direct route, up to the horizon."""
+        return (self.sums.direct_steps + self.sums.direct_steps_under_way) * self._time_step / 3600
 
     @property
     def service_summary(self) -> dict[str, float | None]:

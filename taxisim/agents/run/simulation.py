@@ -132,6 +132,14 @@ class Simulation:
                 steps = min(4 * steps, longest)
             yield ended
 
+    def city(self) -> City:
+        """As a controller sees it at the start of this step."""
+        world, inputs = self.world, self.inputs
+        if world.now >= self._next_change:
+            self._follow_timetable()
+        clock, rng = round(self._timetable.time_of_day(world.now), 3), self._controller_rng
+        return City(world, inputs.network, inputs.demand, self.scenario, clock, rng, inputs.sites)
+
     def start_log(self, has_edges: bool) -> None:
         world = self.world
         world.log, world.rules.is_metered = new_log(len(world.fleet.node), has_edges), True
@@ -221,17 +229,7 @@ class Simulation:
         world, now = self.world, self.world.now
         self._observe()
         if self._calls.is_due(now):
-            clock = round(self._timetable.time_of_day(now), 3)
-            city = City(
-                world,
-                self.inputs.network,
-                self.inputs.demand,
-                self.scenario,
-                clock,
-                self._controller_rng,
-                self.inputs.sites,
-            )
-            self._calls.ask(city, world.orders)
+            self._calls.ask(self.city(), world.orders)
             if self._policies is not None:  # A controller may have set longer lists of stops.
                 draft = self._policies.insertion.moves.draft
                 draft.stops = with_room(draft.stops, world.fleet.stops.shape[1])

@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from taxisim.agents.idle.learned.checks import foresight
 from taxisim.agents.kernel import state
 from taxisim.agents.kernel.state import NONE, REQUEST, SAMPLE_COLUMNS
 from taxisim.agents.run import costs
@@ -39,6 +40,7 @@ _UNITS = column_units(
         "empty_driving_time start end overtime",
         "kWh": "energy energy_used energy_charged",
         "taxis": "ran_flat",
+        "h": "rider_hours",
         "1/h": "riders_per_taxi_hour",
         "1/s": "vacant_arrival_rate",
         "requests": "dropoffs refused broken_promises beyond_range no_stop same_stop "
@@ -78,7 +80,7 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
     sums, tally, time_step = run.ledger.sums, run.world.tally, run.scenario.time_step
     mean_wait = ratio(tally.waited * time_step, tally.counted)
     mean_trip = ratio(sums.trip_steps * time_step, sums.completed)
-    starvation = run.backlog.starvation(tally.pickups_after_warmup)
+    starvation, values = run.backlog.starvation(tally.pickups_after_warmup), run.inputs.values
     steps = _steps_at_work(run)
     on_duty = steps[list(_ON_DUTY.values())].sum()
     summary: dict[str, int | float | None] = {
@@ -95,6 +97,7 @@ def _summary(run: Simulation) -> dict[str, int | float | None]:
         **_pooling_measures(run, on_duty),
         **_duty_measures(run),
         **_energy_measures(run),
+        **({"foresight": int(bool(foresight(values, run.inputs.demand)))} if values else {}),
         **(run.riders.walkers.summary if run.riders.walkers else {}),
         **{f"share_{doing}": ratio(steps[i], on_duty) for doing, i in _ON_DUTY.items()},
         **{
@@ -157,6 +160,7 @@ def _pooling_measures(run: Simulation, steps_at_work: int) -> dict[str, float | 
         "mean_detour": ratio(detours * time_step, sums.completed),
         "mean_delay": ratio((detours + sums.served_wait_steps) * time_step, sums.completed),
         "riders_per_taxi_hour": ratio(sums.completed, taxi_hours),
+        "rider_hours": run.ledger.rider_hours,
         "driving_time": tally.driven * time_step,
         "empty_driving_time": tally.driven_empty * time_step,
         "share_empty": ratio(tally.driven_empty, tally.driven),

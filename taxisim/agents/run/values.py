@@ -1,5 +1,7 @@
 """Keeps a run's policies up with the learned values, as the time of day goes on."""
 
+import math
+
 import numpy as np
 
 from taxisim.agents.idle.forecast.history import SLOT
@@ -14,7 +16,7 @@ from taxisim.config.agents import AgentsScenario
 from taxisim.network.graph import Network
 from taxisim.network.routing import Routes
 
-_HORIZONS_A_RIDER = 1.0
+_HORIZONS_A_RIDER = 0.25
 """For insertion, one more rider in time is worth so much of a taxi's time."""
 
 
@@ -33,12 +35,12 @@ class ValueUpdates:
         self._network, self._scenario = network, scenario
         self._period: int | None = None
         self.next_step = 0
-        if policies is not None and scenario.policy.inserts and not scenario.policy.on_booking:
+        if policies is not None and scenario.policy.inserts_by_values:
             values = policies.insertion.search.values
             values.worth, values.selects = table.worth, scenario.policy.select_riders
             values.slot_steps = table.slot / scenario.time_step
             values.horizon = table.about.horizon / scenario.time_step
-            values.rider_cost = round(_HORIZONS_A_RIDER * TAXI_WEIGHT * values.horizon)
+            values.rider_cost = math.ceil(_HORIZONS_A_RIDER * TAXI_WEIGHT * values.horizon)
 
     def apply(self, now: int, time_of_day: float, period: int, routes: Routes) -> None:
         if now < self.next_step and period == self._period:

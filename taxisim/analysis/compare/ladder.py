@@ -116,6 +116,8 @@ def _refusing(scenario: AgentsScenario, wait: float) -> list[Settings]:
     ]
     alternatives = alternatives[:1] if scenario.policy.on_booking else alternatives
     common = _defaults(scenario, _DISPATCH_KEYS, [*batch, "policy.queue"])
+    if scenario.policy.values and scenario.policy.idle != "learned":
+        alternatives = alternatives[:1]  # No other dispatcher would use the values.
     common["riders.max_wait"] = min(wait, scenario.riders.max_wait)
     return [common | alternative for alternative in alternatives]
 
@@ -142,7 +144,7 @@ def _pooling(
 
 def _idle(scenario: AgentsScenario, name: str) -> Settings:
     unused = [key for key in _IDLE_KEYS if key not in IDLE_POLICIES[name].keys]
-    return _defaults(scenario, unused, ["policy.stands"]) | {"policy.idle": name}
+    return _defaults(scenario, [*unused, "values"], ["policy.stands"]) | {"policy.idle": name}
 
 
 def _defaults(scenario: AgentsScenario, names: Sequence[str], also: Sequence[str] = ()) -> Settings:

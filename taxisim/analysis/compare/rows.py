@@ -58,6 +58,8 @@ class Result:
 
     @property
     def foresight(self) -> bool | None:
+        if any(run.record.row.get("foresight") for run in self.finding.sizing.tried):
+            return True  # Its values were learned from these days.
         return None if self.error else has_foresight(self.written, self.controller is not None)
 
 

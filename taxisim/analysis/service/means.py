@@ -14,7 +14,7 @@ _COPIED = (
 )
 _OF_A_RUN = (
     *("share_in_time", "mean_wait", "share_vacant", "share_empty", "mean_detour"),
-    *("driving_time", "empty_driving_time", "broken_promises"),
+    *("driving_time", "empty_driving_time", "broken_promises", "rider_hours"),
 )
 
 

@@ -7,6 +7,7 @@ from taxisim.analysis.service.energy import energy_sentences
 from taxisim.analysis.service.finding import Finding
 from taxisim.analysis.service.promise import fewest_requests
 from taxisim.analysis.service.riders import walk_sentences, wheelchair_sentences
+from taxisim.analysis.service.selection import selection_sentence
 from taxisim.analysis.service.vehicles import counted_types_at_fault, type_sentences, types_of
 from taxisim.analysis.service.words import about, fleet_text, period_name, promise_text, span_text
 from taxisim.base.wording import counted, duration, listed, percent
@@ -94,6 +95,8 @@ def fleet_and_riders(finding: Finding) -> Iterator[str]:
     if answer:
         yield from type_sentences(finding, answer.fleet)
     yield from energy_sentences(finding.figures)
+    if getattr(scenario.policy, "select_riders", False):
+        yield selection_sentence(finding.figures["rider_hours"], finding.trip_lengths)
     yield from walk_sentences(finding.figures)
     yield from wheelchair_sentences(
         finding.figures, scenario.service.share, bool(types_of(scenario))

@@ -49,6 +49,7 @@ _UNITS = {
         + " ".join(f"{name}_per_day" for name in ("cost", "constant_cost", *PARTS)),
         "currency/h": "takings_per_hour",
         "h/day": "paid_hours_per_day driver_hours",
+        "h": "rider_hours",
     }.items()
     for name in names.split()
 }

@@ -94,10 +94,12 @@ class Places:
             )
             axes.add_collection(lines, autolim=False)
 
-    def colour(self, axes: Axes, values: Floats, unit: str) -> None:
-        """NaN has no colour. The scale starts at 0, and its arrow stands for the top 1%."""
+    def colour(self, axes: Axes, values: Floats, unit: str, from_zero: bool = True) -> None:
+        """NaN has no colour. The scale's arrow stands for the top 1%."""
         values = values[self.known]
         norm = _norm(values[np.isfinite(values)])
+        if not from_zero and (least := np.nanmin(values)) < norm.vmax:
+            norm = Normalize(least, norm.vmax)
         scale = ScalarMappable(norm, colormaps["viridis_r"].with_extremes(bad=NO_VALUE))
         if self._paint_grid(axes, values, scale):
             self.draw_streets(axes, "white", alpha=0.55, zorder=2)

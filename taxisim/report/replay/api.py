@@ -7,8 +7,8 @@ from typing import Any
 
 from taxisim.base.errors import InputError
 from taxisim.base.feedback import log
+from taxisim.base.new_files import write_file
 from taxisim.config.experiment import Config, load
-from taxisim.report.files import write_file
 from taxisim.report.replay.gif import gif_of
 from taxisim.report.replay.html import page_of
 from taxisim.report.replay.paths import paths_of

@@ -11,7 +11,7 @@ from taxisim.agents.idle.learned.table import Seen, Streets, ValueTable, read_va
 from taxisim.base.arrays import Int64s, digest, spread
 from taxisim.base.errors import InputError, SettingError
 from taxisim.base.wording import listed
-from taxisim.config.agents import AgentsScenario
+from taxisim.config.agents import AgentsScenario, Forecast
 from taxisim.config.reuse import shared
 from taxisim.config.units import DAY
 from taxisim.demand.demand import Demand
@@ -101,7 +101,7 @@ def values_for(scenario: AgentsScenario, network: Network) -> ValueTable | None:
             key = "policy.idle" if policy.idle == "learned" else "policy.select_riders"
             raise SettingError(key, f"needs {KEY}, the file that `taxisim learn` writes.")
         return None
-    if policy.idle != "learned" and (policy.on_booking or not policy.inserts):
+    if policy.idle != "learned" and not policy.inserts_by_values:
         problem = "is used only by policy.idle: learned, and by insertion without `on_booking`."
         raise SettingError(KEY, problem)
     table = shared(lambda: _read(scenario, network), "values", path, id(network))
@@ -148,6 +148,13 @@ def value_warnings(
         yield f"{KEY} was learned for hailing, but riders book here. {anew}"
     elif about.selects != scenario.policy.select_riders:
         yield f"{KEY} was learned {'with' if about.selects else 'without'} select_riders. {anew}"
+    if scenario.turns_by_values and scenario.policy.forecast != Forecast():
+        yield "policy.forecast has no effect where riders hail."
+    if scenario.policy.select_riders:
+        yield (
+            "policy.select_riders refuses riders who could be served, mostly on long trips. Read "
+            "the count of riders beside `rider_hours` and the table trip_lengths."
+        )
     end = min(scenario.horizon, demand.window or math.inf, scenario.warmup + DAY)
     times = np.arange(max(scenario.warmup, demand.lead_in) + 1, end - 1, table.slot / 2)
     clock = start_time(scenario, demand) + times + demand.clock_shift(times)

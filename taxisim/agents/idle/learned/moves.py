@@ -34,6 +34,6 @@ def learned_forecast(
 def zone_weights(table: ValueTable, slot: int, centre: Int32s) -> Floats:
     """A zone where a taxi is worth as much as at the usual rider's node has a weight of 1."""
     worth, requests = table.worth[slot], table.requests[slot]
-    better = worth[centre] - worth @ requests / max(requests.sum(), 1e-12)
+    better = worth[centre] - np.average(worth, weights=requests if requests.any() else None)
     odds = table.about.sharpness[slot] * better * (not table.about.hails)
     return np.asarray(np.exp(np.clip(odds, -_MOST_LOG_WEIGHT, _MOST_LOG_WEIGHT)))

@@ -1,5 +1,6 @@
 """The values file: a row for each node and time of day, and what they were learned from."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -110,6 +111,12 @@ def as_rows(table: ValueTable, network: Network) -> pa.Table:
         "requests_per_hour": (_HOUR * table.requests).ravel().astype(np.float32),
     }
     return pa.table(columns, metadata={_KEY: table.about.model_dump_json()})
+
+
+def has_values(path: Path) -> bool:
+    with suppress(OSError, pa.ArrowException):
+        return _KEY in (pq.read_schema(path).metadata or {})
+    return False
 
 
 def read_values(path: Path) -> tuple[ValueTable, pa.Table]:

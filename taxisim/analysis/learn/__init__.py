@@ -1,0 +1,1 @@
+"""`taxisim learn`: the rounds of learning, and the answer."""
