@@ -12,6 +12,7 @@ TAKE_DATA = (
     "on_demand",
     "stops",
     "bookings",
+    "learning",
     "routing",
     "bounds",
     "trip_window",

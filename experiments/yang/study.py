@@ -56,8 +56,12 @@ class Study:
         paths = {key: self.data / file for key, file in data_files(self._path(name)).items()}
         return taxisim.load(self._path(name), paths | (changes or {}))
 
-    def sweep(self, name: str) -> taxisim.Results:
-        return taxisim.sweep(self.config(name), out=self._folder(name))
+    def sweep(
+        self, name: str, changes: dict[str, Any] | None = None, variant: str = ""
+    ) -> taxisim.Results:
+        """With `changes`, `variant` tells its folder from that of the config itself."""
+        out = self._folder(f"{name}-{variant}" if variant else name)
+        return taxisim.sweep(self.config(name, changes), out=out)
 
     def means(self, name: str) -> Rows:
         """Each point's means over the replicates, with their intervals."""

@@ -10,6 +10,7 @@ PARTS = (
     node.figure_1,
     vacant.figure_2,
     vacant.figure_3,
+    vacant.figure_3_in_a_city,
     boundary.figure_4,
     boundary.figure_5,
     boundary.figure_5_in_cities,

@@ -8,10 +8,7 @@ demand:
     - {node: 3030, radius: 12, origins: 0.05}
     - {node: 7075, radius: 18, origins: 0.15}
 fleet: {size: 300}
-policy: {idle: value}
+policy: {dispatch: hailing}
 output: {nodes: true}
 horizon: 100000
 replicates: 4
-sweep:
-  policy.dispatch: [hailing, booking]
-  policy.value.sharpness: [0, 2, 100]  # The random walk, the default, and a sharp policy

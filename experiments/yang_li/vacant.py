@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 import taxisim
 from experiments.claims import Claim, is_positive, verdict
 from experiments.yang import plots
-from experiments.yang.rows import measured, rows_of, shown, where
+from experiments.yang.rows import Row, is_below, measured, rows_of, shown, where
 from experiments.yang.study import Study
 from experiments.yang_li import claim
 from taxisim.report.figures import style
@@ -17,7 +17,7 @@ from taxisim.report.figures import style
 _SIDE, _BLOCK = 100, 10
 _VACANT = "vacant_arrival_rate"
 _PER_HOUR = 3600
-_POLICIES = {"random walk": 0, "sharpness 2": 2, "sharpness 100": 100}
+_GROUPS = 20
 
 
 def figure_2(study: Study) -> Iterator[Claim]:
@@ -66,20 +66,20 @@ def figure_2(study: Study) -> Iterator[Claim]:
 
 def figure_3(study: Study) -> Iterator[Claim]:
     """Figure 3, vacant arrivals against the demand."""
-    results = study.sweep("supply")
-    horizon = results.runs["horizon"][0].as_py()
+    runs = _at_random_and_learned(study, "supply", {})
+    booking = study.sweep("supply", {"policy.dispatch": "booking"}, "booking")
+    horizon = booking.runs["horizon"][0].as_py()
 
-    def blocks(measure: str, dispatch: str, sharpness: float = 0) -> np.ndarray:
-        by_node = _by_node(results, measure, dispatch=dispatch, sharpness=sharpness)
-        return _PER_HOUR * _by_block(by_node)
+    def blocks(measure: str, results: taxisim.Results = booking) -> np.ndarray:
+        return _PER_HOUR * _by_block(_by_node(results, measure))
 
-    demand = blocks("demand_rate", "booking")
-    cruising = {label: blocks(_VACANT, "hailing", power) for label, power in _POLICIES.items()}
-    booked = (blocks("requests", "booking") - blocks("waiting", "booking")) / horizon
+    demand = blocks("demand_rate")
+    cruising = {label: blocks(_VACANT, results) for label, results in runs.items()}
+    booked = (blocks("requests") - blocks("waiting")) / horizon
     panels = {
         "Hailing: vacant taxis": cruising,
         "Booking: booked taxis": {"": booked},
-        "Booking: vacant taxis": {"": blocks(_VACANT, "booking")},
+        "Booking: vacant taxis": {"": blocks(_VACANT)},
     }
     figure, all_axes = style.new_figure(3)
     figure.suptitle(f"Each point is a block of {_BLOCK} x {_BLOCK} nodes", fontsize=10)
@@ -92,15 +92,7 @@ def figure_3(study: Study) -> Iterator[Claim]:
     name = study.publish("figure-3", figure)
 
     slopes = {label: _slope(demand, supply) for label, supply in cruising.items()}
-    listed = "; ".join(f"{label} {shown(slope, 'slope')}" for label, slope in slopes.items())
-    _, *seeking = slopes.values()
-    yield claim(
-        "Under a value policy l_i rises with g_i",
-        "figure 3a",
-        f"The slope of l_i on g_i: {listed}. Ours is `idle: value`, with no learning.",
-        verdict(*(is_positive(slope["slope_low"], slope["slope_high"]) for slope in seeking)),
-        name,
-    )
+    yield _rises("Under a learned value policy l_i rises with g_i", slopes, "", name)
     served = _slope(demand, booked)
     yield claim(
         "Under booking, booked taxis arrive in proportion to g_i",
@@ -108,6 +100,54 @@ def figure_3(study: Study) -> Iterator[Claim]:
         f"The slope is {shown(served, 'slope', '.3f')}, as it must be if all are served.",
         verdict(abs(served["slope"] - 1) < 0.05),
         name,
+    )
+
+
+def figure_3_in_a_city(study: Study) -> Iterator[Claim]:
+    """Figure 3a on a real day that the policy has not seen."""
+    runs = _at_random_and_learned(study, "hailing_days", {"demand.days": {"to": "2016-03-24"}})
+    demand = _PER_HOUR * _by_node(runs["learned"], "demand_rate")
+    groups = np.array_split(np.argsort(demand[0], kind="stable"), _GROUPS)
+    figure, [axes] = style.new_figure()
+    slopes, shares = {}, []
+    for look, (label, results) in enumerate(runs.items()):
+        supply = _PER_HOUR * _by_node(results, _VACANT)
+        x, y = ([values[:, group].mean() for group in groups] for values in (demand, supply))
+        axes.plot(x, y, color=style.COLOURS[look], marker=style.MARKERS[look], ms=4, label=label)
+        slopes[label] = _slope(demand, supply)
+        shares.append(measured("share", results.runs["share_in_time"].to_pylist()))
+    axes.set(xlabel="$g_i$: requests an hour at a node", ylabel="$l_i$: vacant taxis an hour")
+    axes.set_ylim(0, None)
+    plots.finish(axes, "Manhattan: each point is a twentieth of the nodes")
+    name = study.publish("figure-3-city", figure)
+    before, after = (shown(share, "share", ".1%") for share in shares)
+    more = f" It picks up {after} of riders, and the random walk {before}."
+    yield _rises("It does so in a city too, on a day that it has not seen", slopes, more, name)
+
+
+def _at_random_and_learned(
+    study: Study, name: str, to_learn: dict[str, Any]
+) -> dict[str, taxisim.Results]:
+    config, values = study.config(name, to_learn), study.out / f"{name}-values.parquet"
+    if not values.exists():
+        taxisim.learn(config, out=values)
+    learned = {"policy.idle": "learned", "policy.values": values}
+    return {"random walk": study.sweep(name), "learned": study.sweep(name, learned, "learned")}
+
+
+def _rises(words: str, slopes: dict[str, Row], more: str, figure: str) -> Claim:
+    listed = "; ".join(f"{label} {shown(slope, 'slope')}" for label, slope in slopes.items())
+    at_random, learned = slopes.values()
+    return claim(
+        words,
+        "figure 3a",
+        f"The slope of l_i on g_i: {listed}. The tests ask that the learned one be above 0, and "
+        f"above the other.{more}",
+        verdict(
+            is_positive(learned["slope_low"], learned["slope_high"]),
+            is_below(at_random, learned, "slope"),
+        ),
+        figure,
     )
 
 

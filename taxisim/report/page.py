@@ -84,7 +84,7 @@ def _write_values(path: Path, folder: Path) -> Path:
     table, nodes = read_values(path)
     with default_style():
         section = _section(Part("values", "Values", ()), pictures(table, nodes), folder / FIGURES)
-    nothing = dict.fromkeys(("about", "leading", "basis", "details", "config"))
+    nothing = dict.fromkeys(("about", "leading", "pair", "basis", "details", "config"))
     page = render_page(
         "template",
         name=path.stem,

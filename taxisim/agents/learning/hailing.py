@@ -30,7 +30,7 @@ class Hailing:
             for name in ("watches", "unvisited", "visits")
         )
         is_seen = np.array(table.about.days) > 0
-        waiting = self._reach * smoothed(table.requests, 1.0 * is_seen, _BLUR_OF_DEMAND)
+        waiting = self._reach * smoothed(table.requests, is_seen.astype(float), _BLUR_OF_DEMAND)
         missed = -np.expm1(-waiting) * smoothed(unvisited, watches, _BLUR_OF_VISITS)
         # Squared, since more taxis there would also make more of the visits returns.
         missed *= _fresh(watches, unvisited, visits) ** 2

@@ -43,7 +43,7 @@ class _Mover:
         return moves
 
 
-class MovingTaxis(gymnasium.Env[Observation, np.ndarray]):
+class MovingTaxis(gymnasium.Env[Any, np.ndarray]):
     """`taxisim.environment` describes it."""
 
     def __init__(self, config: Any, areas: int, interval: float | str) -> None:
@@ -64,7 +64,7 @@ class MovingTaxis(gymnasium.Env[Observation, np.ndarray]):
             | {"time_of_day": spaces.Box(0, 1, (1,), np.float32)}
         )
         arguments = {"config": config, "areas": areas, "interval": interval}
-        self.spec = EnvSpec("taxisim/MovingTaxis-v0", MovingTaxis, kwargs=arguments)
+        self.spec = EnvSpec("taxisim/MovingTaxis-v0", f"{__name__}:MovingTaxis", kwargs=arguments)
         self._run: Simulation | None = None
 
     def reset(
@@ -119,7 +119,7 @@ class MovingTaxis(gymnasium.Env[Observation, np.ndarray]):
         taxis, moves = city.taxis, []
         vacant = np.flatnonzero(taxis.vacant & (taxis.moving_to == NONE))
         area = self.area_of[taxis.node[vacant]]
-        for source in np.unique(area[shares.any(axis=1)[area]]):
+        for source in np.unique(area[shares.max(axis=1)[area] > 0]):
             left = vacant[area == source]
             counts = _whole_numbers(shares[source], len(left))
             counts[source] = 0
@@ -157,7 +157,7 @@ def _whole_numbers(shares: Floats, total: int) -> Int64s:
     """By largest remainder."""
     exact = shares / shares.max()
     exact *= total / exact.sum()
-    counts = exact.astype(np.int64)
+    counts: Int64s = exact.astype(np.int64)
     counts[np.argsort(counts - exact, kind="stable")[: total - counts.sum()]] += 1
     return counts
 

@@ -48,7 +48,7 @@ class ValueUpdates:
         scenario, table, network = self._scenario, self._table, self._network
         slot, rest = table.slot_at(time_of_day), SLOT - time_of_day % SLOT
         if scenario.turns_by_values:
-            seconds = routes.steps * scenario.time_step
+            seconds = routes.steps.astype(float) * scenario.time_step
             chances = turn_chances(table, slot, seconds, network)
             self._world.cruising = turn_rows(network, chances, np.zeros(network.node_count))
         elif self._policies is not None:

@@ -98,7 +98,7 @@ class Places:
         """NaN has no colour. The scale's arrow stands for the top 1%."""
         values = values[self.known]
         norm = _norm(values[np.isfinite(values)])
-        if not from_zero and (least := np.nanmin(values)) < norm.vmax:
+        if not from_zero and (least := np.nanmin(values)) < (norm.vmax or 0):
             norm = Normalize(least, norm.vmax)
         scale = ScalarMappable(norm, colormaps["viridis_r"].with_extremes(bad=NO_VALUE))
         if self._paint_grid(axes, values, scale):

@@ -27,7 +27,7 @@ def learned_forecast(
     if known is None or known.days.any():
         return known
     slots, zones = [table.slot_at(time) for time in np.arange(0, DAY, SLOT)], known.layout.zones
-    usual = np.array([np.bincount(zones.zone_of, row, zones.count) for row in table.requests])
+    usual = np.array([np.bincount(zones.zone_of, r, zones.count) for r in table.requests], float)
     return replace(known, usual=usual[slots], days=np.array(table.about.days)[slots])
 
 
