@@ -6,6 +6,9 @@ from typing import Any
 from taxisim.agents.areas.division import areas_of
 from taxisim.agents.learning.learner import Learner
 from taxisim.agents.run.costs import require_lengths
+from taxisim.agents.run.energy.repeated_day import started
+from taxisim.agents.run.energy.tables import add_energy, with_rest_off_duty
+from taxisim.agents.run.energy.watch import EnergyWatch
 from taxisim.agents.run.estimates import describe, steady_state
 from taxisim.agents.run.inputs import Inputs
 from taxisim.agents.run.inputs import load as read_inputs
@@ -117,9 +120,14 @@ def simulate(
     inputs: Inputs, scenario: AgentsScenario, replicate: int, tick: Tick, controller: Any = None
 ) -> Outcome:
     require_one_day(inputs, scenario, "A run")
-    run = Simulation(inputs, scenario, replicate, controller)
+    run, found = started(inputs, scenario, replicate, tick, controller)
+    if watch := inputs.sites and EnergyWatch(run):
+        watch.follow(tick)
     run.run(tick)
     result = outcome(run)
+    if watch:
+        result.summary |= found
+        add_energy(result, watch)
     try:
         run.follow_last_requests(tick)
     except Exception as error:
@@ -130,5 +138,7 @@ def simulate(
             "requests are followed to their pick-ups. Those that were still waiting count as late."
         )
     result.summary |= run.ledger.service_summary
-    result.tables |= run.ledger.service.tables
+    for name, table in run.ledger.service.tables.items():
+        is_by_time = "off_duty" in table.column_names
+        result.tables[name] = with_rest_off_duty(table, watch) if watch and is_by_time else table
     return result

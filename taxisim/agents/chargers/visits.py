@@ -59,7 +59,9 @@ class Stays:
 
 
 @dataclass(frozen=True, eq=False)
-class Charges(Stays):
+class Sessions(Stays):
+    """Stays at a plug."""
+
     battery: Floats
     before: Floats
     after: Floats
@@ -91,7 +93,7 @@ class Load(NamedTuple):
     """By hour, of all sites together."""
 
 
-def load_of(charges: Charges, sites: Sites, curve: Curve, hours: Floats) -> Load:
+def load_of(charges: Sessions, sites: Sites, curve: Curve, hours: Floats) -> Load:
     """`hours` are their edges."""
     minutes = np.union1d(
         hours, np.arange(hours[0], hours[-1], max(np.diff(hours).max(), HOUR) / 60)
@@ -111,7 +113,7 @@ def load_of(charges: Charges, sites: Sites, curve: Curve, hours: Floats) -> Load
     return Load(mean, peak, total_peak)
 
 
-def supply_of(charges: Charges, sites: Sites, seconds: float, usual_power: float) -> float:
+def supply_of(charges: Sessions, sites: Sites, seconds: float, usual_power: float) -> float:
     """The kWh that the plugs would have given if those for taxis on duty had never been idle.
 
     `usual_power` is the share of its power that a plug gives, unless these charges took more.

@@ -8,6 +8,7 @@ import numpy as np
 
 from taxisim.agents.idle.forecast.history import shortest_promise
 from taxisim.agents.kernel.state import ABANDONED, NONE, RequestRecords
+from taxisim.agents.run.energy.repeated_day import started
 from taxisim.agents.run.inputs import Inputs
 from taxisim.agents.run.service import city_clock
 from taxisim.agents.run.simulation import Simulation, joined
@@ -67,7 +68,7 @@ def ended_until(run: Simulation, end: int) -> Iterator[RequestRecords]:
 def play(
     inputs: Inputs, scenario: AgentsScenario, replicate: int, slots: int, tick: Tick
 ) -> Episode:
-    run, clock = Simulation(inputs, scenario, replicate), city_clock(inputs.demand, scenario)
+    run, clock = started(inputs, scenario, replicate, tick)[0], city_clock(inputs.demand, scenario)
     first, horizon, step = run.world.tally.warmup, run.world.tally.horizon, scenario.time_step
     ended, watches = [], np.zeros(slots)
     unvisited, visits = np.zeros(

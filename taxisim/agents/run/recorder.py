@@ -8,11 +8,12 @@ import numpy as np
 
 from taxisim.agents.kernel import state
 from taxisim.agents.kernel.state import LOG_ROW, NONE, RequestRecords
+from taxisim.agents.run.energy.repeated_day import started
 from taxisim.agents.run.inputs import Inputs
 from taxisim.agents.run.log import energy_now
 from taxisim.agents.run.replay_charging import ChargingLog
 from taxisim.agents.run.replay_log import ReplayLog
-from taxisim.agents.run.simulation import Simulation, joined
+from taxisim.agents.run.simulation import joined
 from taxisim.agents.vehicles.types import by_taxi
 from taxisim.base.arrays import Int32s
 from taxisim.config.agents import AgentsScenario
@@ -29,7 +30,8 @@ def record(
     window: range,
     most_rows: int,
 ) -> Recording:
-    run = Simulation(inputs, scenario.changed({"output.activities": False}), replicate, controller)
+    plain = scenario.changed({"output.activities": False})
+    run, _ = started(inputs, plain, replicate, tick, controller)
     run.world.rules.edge_by_edge = True
     log = ReplayLog(run.world.fleet.node, inputs.network, window, most_rows)
     batteries = by_taxi(scenario.fleet, "battery", float)

@@ -100,7 +100,7 @@ class Simulation:
         if self.electric:
             energy_now(self.world)
             self.electric.refuse_beyond_range(self.world.slots.incoming[:0])
-        self.ledger.enter(self.world.slots.finished)
+        self.ledger.enter(self.world.slots.finished[:0])
 
     def run(self, tick: Tick, chunk: int | None = None) -> None:
         """Run to the horizon. Results do not depend on `chunk`, the most steps in one stretch."""

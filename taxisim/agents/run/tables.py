@@ -14,6 +14,7 @@ from taxisim.agents.run.riders import PARTICULARS
 from taxisim.agents.run.simulation import Simulation, joined
 from taxisim.agents.stops.walkers import Walkers
 from taxisim.base.arrays import Floats, Int32s, Int64s
+from taxisim.model import energy
 from taxisim.model.activities import (
     ACTIVITIES,
     CHARGING,
@@ -54,7 +55,7 @@ _UNITS = column_units(
 
 
 def unit(column: str) -> str | None:
-    return "taxis" if column.startswith("load_") else _UNITS.get(column)
+    return "taxis" if column.startswith("load_") else _UNITS.get(column, energy.UNITS.get(column))
 
 
 def outcome(run: Simulation) -> Outcome:
@@ -168,7 +169,7 @@ def _pooling_measures(run: Simulation, steps_at_work: int) -> dict[str, float | 
     }
 
 
-def _means(totals: Floats, counts: Floats | Int64s) -> pa.Array:
+def means(totals: Floats, counts: Floats | Int64s) -> pa.Array:
     return pa.array(totals / np.maximum(counts, 1), mask=counts == 0)
 
 
@@ -180,7 +181,7 @@ def _series(run: Simulation) -> pa.Table:
         {
             "time": tally.sample_steps * time_step,
             **{name: samples[name].astype(np.int64) for name in ("waiting", "queued", "picked_up")},
-            "mean_wait": _means(samples["waited"] * time_step, samples["counted"]),
+            "mean_wait": means(samples["waited"] * time_step, samples["counted"]),
             **{name: samples[name].astype(np.int64) for name in (*ACTIVITIES, *loads)},
         }
     )
@@ -217,7 +218,7 @@ def _requests(run: Simulation, batches: list[state.RequestRecords]) -> pa.Table:
     )
 
 
-def _places(network: Network, nodes: Int32s) -> dict[str, pa.Array]:
+def places(network: Network, nodes: Int32s) -> dict[str, pa.Array]:
     xy = np.full((len(nodes), 2), np.nan) if network.xy is None else network.xy[nodes]
     x, y = (pa.array(axis.copy(), mask=np.isnan(axis)) for axis in xy.T)
     return {"node": network.ids.take(nodes), "x": x, "y": y}
@@ -227,15 +228,15 @@ def _nodes(run: Simulation, by_node: dict[str, Int64s]) -> pa.Table:
     network, seconds = run.inputs.network, _counted_seconds(run)
     return pa.table(
         {
-            **_places(network, np.arange(network.node_count, dtype=np.int32)),
+            **places(network, np.arange(network.node_count, dtype=np.int32)),
             "demand_rate": by_node["requests"] / seconds,
             "vacant_arrival_rate": run.world.tally.vacant_arrivals / seconds,
             **{name: by_node[name] for name in ("requests", "dropoffs", "waiting")},
-            "mean_wait": _means(
+            "mean_wait": means(
                 by_node["waited"].astype(float) * run.scenario.time_step, by_node["requests"]
             ),
             "abandoned": by_node["abandoned"],
-            "mean_wait_served": _means(
+            "mean_wait_served": means(
                 (by_node["waited"] - by_node["waited_in_vain"]) * float(run.scenario.time_step),
                 by_node["requests"] - by_node["abandoned"],
             ),
@@ -246,7 +247,7 @@ def _nodes(run: Simulation, by_node: dict[str, Int64s]) -> pa.Table:
 def _no_ride(network: Network, walkers: Walkers) -> pa.Table:
     nodes = np.flatnonzero(walkers.no_stop + walkers.same_stop).astype(np.int32)
     counts = {"no_stop": walkers.no_stop[nodes], "same_stop": walkers.same_stop[nodes]}
-    return pa.table(_places(network, nodes) | counts)
+    return pa.table(places(network, nodes) | counts)
 
 
 def _snapshot(run: Simulation, step: int) -> pa.Table:
@@ -255,7 +256,7 @@ def _snapshot(run: Simulation, step: int) -> pa.Table:
         {
             "time": np.full(len(nodes), step * run.scenario.time_step),
             "taxi": np.arange(len(nodes)),
-            **_places(run.inputs.network, nodes),
+            **places(run.inputs.network, nodes),
             "activity": pa.array(ACTIVITIES).take(doing),
         }
     )

@@ -13,6 +13,7 @@ from taxisim.analysis.compare.verdict import description, row_sentences, verdict
 from taxisim.analysis.service import tables
 from taxisim.analysis.service.config_file import file_name, write_config
 from taxisim.analysis.service.days import average_day
+from taxisim.analysis.service.energy import energy_tables
 from taxisim.analysis.service.riders import no_ride_rows
 from taxisim.analysis.service.words import promise_text
 from taxisim.store.columns import Row
@@ -67,6 +68,7 @@ class Ranking:
                 "compare_areas": finding.areas,
                 "compare_trip_lengths": finding.trip_lengths,
                 "compare_days": tables.by_day(finding),
+                **{f"compare_{k}": v for k, v in energy_tables(finding.sizing.shown).items()},
             }.items():
                 found.setdefault(name, []).extend(labels | row for row in details)
             for row in no_ride_rows(finding.sizing.shown):

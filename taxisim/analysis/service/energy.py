@@ -14,18 +14,10 @@ from taxisim.store.columns import Row
 
 Figures = Mapping[str, Any]
 
-UNITS = {
-    "kWh": "energy_used energy_charged",
-    "kW": "peak_load load power",
-    "share": "plug_use share_queueing share_driven_to_chargers charge_at_start charge_at_end "
-    "mean_charge low_charge high_charge",
-    "s": "mean_queue_time longest_queue_time repeated_after",
-    "requests": "out_of_range",
-}
 _OF_A_RUN = (
     *("energy_used", "energy_charged", "peak_load", "plug_use", "share_queueing"),
-    *("mean_queue_time", "longest_queue_time", "share_driven_to_chargers", "out_of_range"),
-    *("charge_at_start", "charge_at_end", "repeated_after"),
+    *("mean_queue_time", "longest_queue_time", "share_driven_to_chargers", "beyond_range"),
+    *("charge_at_start", "charge_at_end", "repeated_after", "replay_end"),
 )
 TABLES = {"energy": ("time",), "load": ("time", "site"), "sites": ("site",)}
 """Each with the columns that tell its rows apart."""
@@ -80,11 +72,11 @@ def energy_sentences(figures: Figures) -> Iterator[str]:
             f"Taxis spend {percent(queueing)} of their time on duty in queues for a plug, so more "
             "plugs would free taxis. Sweep charging.plugs to see how many."
         )
-    if lost := figures["out_of_range"]:
+    if lost := figures["beyond_range"]:
         yield (
             f"Rides that no vehicle can make on one charge, with the ways from and to a charger: "
             f"{lost:,.{0 if lost >= 10 else 1}f} in a run. They count as refused, and `taxisim "
-            "run` lists them in out_of_range.parquet."
+            "run` lists them in beyond_range.parquet."
         )
     yield from _balance(figures)
 
@@ -104,8 +96,10 @@ def _plug_sentence(figures: Figures) -> str:
 
 
 def _balance(figures: Figures) -> Iterator[str]:
-    used, cycle = figures["energy_used"], figures["repeated_after"]
-    start, end = figures["charge_at_start"], figures["charge_at_end"]
+    used, cycle = figures["energy_used"], figures.get("repeated_after")
+    if (start := figures["charge_at_start"]) is None:
+        return
+    end = figures["charge_at_end"]
     levels = f"The batteries are {start:.0%} full at the start and {end:.0%} at the end"
     unpaid = 1 - figures["energy_charged"] / used if used else 0
     if cycle is None and unpaid > _UNPAID:
@@ -114,11 +108,17 @@ def _balance(figures: Figures) -> Iterator[str]:
             "worse. charging.repeat_day: true judges a day that can be repeated."
         )
     elif cycle is not None:
-        what = "a day that can be repeated" if round(cycle / DAY, 1) % 1 == 0 else "the long run"
+        what = "the long run" if cycle % DAY else "a day that can be repeated"
         yield (
             f"This is for {what}: each run starts with the charges that the same demand leaves "
             f"behind, and not with fleet.start_charge. {levels}."
         )
+        if cycle % DAY and figures["replay_end"]:
+            yield (
+                f"Warning: the trips cover only {duration(cycle)}, and are taken to follow each "
+                "other without a pause. If the other hours are quieter, fewer plugs and taxis may "
+                "do. Give a whole day's trips, or set service.hours if the service closes."
+            )
 
 
 def kwh(energy: float) -> str:

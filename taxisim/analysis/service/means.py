@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from taxisim.analysis.ensemble import mean_interval
+from taxisim.analysis.service.energy import energy_figures
 from taxisim.analysis.service.trials import Trial
 from taxisim.model.activities import ACTIVITIES, ON_DUTY
 from taxisim.model.service import HOUR
@@ -28,6 +29,7 @@ def mean_figures(runs: Sequence[Trial]) -> Row:
     tails = [run.record.row["wait_p99"] for run in runs if run.record.row["requests"]]
     is_known = None not in tails and (whole["share_abandoned"] or 0) < 0.01
     means["wait_p99"] = mean_interval(tails).value if is_known else None
+    means |= energy_figures(runs)
     return means | {name: whole[name] for name in ("share_abandoned", "mean_wait_served")}
 
 

@@ -17,13 +17,13 @@ def charging_at_fault(finding: Finding) -> Iterator[str]:
     figures, shown = finding.figures, finding.sizing.shown
     if figures.get("plug_use") is None:
         return
-    out_of_range = (figures["out_of_range"] or 0) / max(1, _mean(list(shown), "requests"))
-    if out_of_range > allowed_late(finding.scenario.service) / 2:
+    beyond_range = (figures["beyond_range"] or 0) / max(1, _mean(list(shown), "requests"))
+    if beyond_range > allowed_late(finding.scenario.service) / 2:
         yield (
-            f"The range is at fault: {percent(out_of_range)} of the rides cannot be made on one "
+            f"The range is at fault: {percent(beyond_range)} of the rides cannot be made on one "
             "charge, with the ways from and to a charger, so more taxis do not help them. It takes "
             "a larger fleet.battery, a higher charging.to or more charging.sites. `taxisim run` "
-            "lists those rides in out_of_range.parquet."
+            "lists those rides in beyond_range.parquet."
         )
     if (queueing := figures["share_queueing"] or 0) < 2 * LONG_QUEUES:
         return

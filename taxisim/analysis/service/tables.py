@@ -11,6 +11,7 @@ from taxisim.analysis.service.means import on_duty
 from taxisim.analysis.service.vehicles import by_type, types_of
 from taxisim.config.key_units import unit_of_key
 from taxisim.config.prices import PARTS
+from taxisim.model import energy
 from taxisim.model.activities import ACTIVITIES
 from taxisim.model.service import HOUR
 from taxisim.store.columns import Row, column_of, with_units
@@ -75,7 +76,9 @@ def table_of(rows: Sequence[Row]) -> pa.Table:
             for name, column in values.items()
         }
     )
-    units = {name: _UNITS.get(name) or unit_of_key(name) for name in names}
+    units = {
+        name: _UNITS.get(name) or energy.UNITS.get(name) or unit_of_key(name) for name in names
+    }
     return pa.Table.from_arrays(table.columns, schema=with_units(table.schema, units))
 
 
