@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from taxisim.analysis.service.costs import cost_caveats, cost_sentences, of_a_day
+from taxisim.analysis.service.energy import energy_sentences
 from taxisim.analysis.service.riders import walk_sentences, wheelchair_sentences
 from taxisim.analysis.service.selection import selection_sentence
 from taxisim.base.wording import counted, duration, money, percent
@@ -155,6 +156,11 @@ def key_figures(rows: Sequence[Row], wait: float | None) -> list[KeyFigure]:
         KeyFigure("broken_promises", "Broken promises", _count_and_interval, if_zero=False),
         KeyFigure("share_occupied", "Taxi time with a rider", share_and_interval),
         KeyFigure("share_empty", "Driving that is empty", share_and_interval),
+        KeyFigure("energy_used", "Energy used (kWh)", _count_and_interval),
+        KeyFigure("energy_charged", "Energy charged (kWh)", _count_and_interval),
+        KeyFigure("peak_load", "Peak load (kW)", _count_and_interval),
+        KeyFigure("plug_use", "Plugs in use", share_and_interval),
+        KeyFigure("mean_queue_time", "Mean queue for a plug", time_and_interval),
         KeyFigure("l_up", "Fleet over the hm policy's least (l_up)"),
         KeyFigure("l_qos", "Quality of service (l_qos)", time_and_interval),
         KeyFigure("l_fc", "Fuel metric (l_fc)"),
@@ -193,13 +199,14 @@ def wait_sentence(row: Row) -> str:
 
 
 def rider_sentences(row: Row, results: Results, labels: Row) -> list[str]:
-    """Of stops, wheelchairs, selected riders and costs, if the scenario has them."""
+    """Of charging, stops, wheelchairs, selected riders and costs, if the scenario has them."""
     share, types = (setting_of(results, key, labels) for key in ("service.share", "fleet.types"))
     is_electric = row.get("energy_used") is not None
     selects = setting_of(results, "policy.select_riders", labels)
     lengths = results["trip_lengths"].to_pylist() if selects else []
     return [
         *([selection_sentence(row["rider_hours"], lengths)] if lengths else []),
+        *energy_sentences(row),
         *walk_sentences(row),
         *wheelchair_sentences(row, share, bool(types)),
         *cost_sentences(of_a_day(row), prices_of(results, labels), is_electric, "The service"),

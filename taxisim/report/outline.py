@@ -9,6 +9,7 @@ from taxisim.report.figures import (
     boundary,
     by_hour,
     calibration,
+    charging,
     days,
     fleet_size,
     keeping_up,
@@ -80,6 +81,7 @@ _MAPS = Part(
         learned.used_in,
     ),
 )
+_CHARGING = Part("charging", "Charging", (charging.charging,))
 _TRAVEL_TIMES = Part("records", "Against the records", (calibration.travel_times,))
 _N_STAR = Part(
     "n-star",
@@ -99,11 +101,21 @@ _N_STAR = Part(
 
 def parts_of(study: Study) -> list[Part]:
     if study.has_sized_fleet:
-        first = [_PLAN, _POLICIES, _DAYS, _SHIFTS, _AREAS, _HOURS, _PROMISE, _TRAVEL_TIMES]
+        first = [
+            _PLAN,
+            _POLICIES,
+            _DAYS,
+            _SHIFTS,
+            _AREAS,
+            _HOURS,
+            _CHARGING,
+            _PROMISE,
+            _TRAVEL_TIMES,
+        ]
         return [*first, _WAITS, _OVER_TIME, _MAPS, _N_STAR]
     if "nstar" in study.results and not study.varies:
-        return [_N_STAR, _WAITS, _OVER_TIME, _MAPS, _TRAVEL_TIMES]
-    return [_WAITS, _OVER_TIME, _MAPS, _TRAVEL_TIMES, _N_STAR]
+        return [_N_STAR, _WAITS, _OVER_TIME, _CHARGING, _MAPS, _TRAVEL_TIMES]
+    return [_WAITS, _OVER_TIME, _CHARGING, _MAPS, _TRAVEL_TIMES, _N_STAR]
 
 
 PLAN_FIGURES = ["duties-1", "cost-along-1"]

@@ -14,7 +14,7 @@ from taxisim.report.words import BOUNDS, OMEGA0, Row, left_out
 _MOST_ROWS, _LETTERS_IN_HALF_A_PAGE = 500, 72
 _MOST_NAMES = 4
 _ALL_ANSWERS = "`taxisim find-nstar RESULTS --json` prints all."
-_LEFT_OUT_OF_SWEEPS = ("requests", "wait_p95", "waiting", "share_empty")
+_LEFT_OUT_OF_SWEEPS = ("requests", "wait_p95", "waiting", "share_empty", "energy_charged")
 
 
 @dataclass(frozen=True)

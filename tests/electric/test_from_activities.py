@@ -1,5 +1,7 @@
 """What the `activities` table alone shows of electric fleets, over random mixes of features."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -84,11 +86,16 @@ def test_no_site_has_more_taxis_charging_than_plugs_or_a_queue_beside_a_free_one
 @given(ELECTRIC, POLICIES)
 def test_watching_changes_no_figure_and_the_thinned_log_loses_none(city, policy):
     inputs, scenario = city[0], city[1].changed({"charging.policy": policy})
-    thinned, whole = (result_of(inputs, scenario, {"output.activities": on}) for on in (False, True))
+    with mock.patch("taxisim.agents.run.energy.watch._ROWS_TO_THIN", 1):
+        thinned, whole = (
+            result_of(inputs, scenario, {"output.activities": on}) for on in (False, True)
+        )
     unwatched = outcome(simulate(inputs, scenario))
     for other in (whole, unwatched):
         del other.summary["cpu_seconds"]
-        assert {name: thinned.summary[name] for name in other.summary} == pytest.approx(other.summary)
+        assert {name: thinned.summary[name] for name in other.summary} == pytest.approx(
+            other.summary
+        )
     assert thinned.tables["requests"] == unwatched.tables["requests"]
     assert thinned.tables["sites"] == whole.tables["sites"]
     rows = whole.tables["activities"].to_pylist()

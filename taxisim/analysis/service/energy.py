@@ -25,7 +25,7 @@ _OF_ONE_RUN = ("run_id", "day")
 _COPIED = ("time", "time_of_day", "duration", "site", "node", "x", "y", "plugs", "power", "on_duty")
 LONG_QUEUES = 0.05
 """Of the taxis' time on duty."""
-_UNPAID = 0.05
+_UNPAID, _NO_MARGIN = 0.05, 0.9
 
 
 def energy_figures(runs: Sequence[Trial]) -> Row:
@@ -67,6 +67,11 @@ def energy_sentences(figures: Figures) -> Iterator[str]:
         f"In a run, the fleet uses {kwh(used)} and charges {kwh(charged)}, with a peak load of "
         f"{figures['peak_load']:,.0f} kW. " + _plug_sentence(figures)
     )
+    if figures["plug_use"] >= _NO_MARGIN:
+        yield (
+            "Warning: the plugs have hardly any time to spare. If the fleet uses a little more "
+            "energy, as in the cold, its queues grow from day to day, and more taxis do not help."
+        )
     if (queueing := figures["share_queueing"] or 0) >= LONG_QUEUES:
         yield (
             f"Taxis spend {percent(queueing)} of their time on duty in queues for a plug, so more "
@@ -113,6 +118,8 @@ def _balance(figures: Figures) -> Iterator[str]:
             f"This is for {what}: each run starts with the charges that the same demand leaves "
             f"behind, and not with fleet.start_charge. {levels}."
         )
+        if unpaid > _UNPAID and start - end > _UNPAID:
+            yield f"Warning: the charges still fall, and {unpaid:.0%} of the energy is not put back."
         if cycle % DAY and figures["replay_end"]:
             yield (
                 f"Warning: the trips cover only {duration(cycle)}, and are taken to follow each "

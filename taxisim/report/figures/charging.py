@@ -76,8 +76,7 @@ def charging(study: Study) -> Iterator[Picture | Table]:
 def _sized(study: Study) -> list[_Fleet]:
     found, keys = [], [*study.results.axes, "policy_name"]
     for sized in leading_points(study):
-        command = "compare" if sized.policies else "size"
-        tables = (grouped(study.rows(f"{command}_{name}"), keys) for name in TABLES)
+        tables = (grouped(study.rows(f"{sized.command}_{name}"), keys) for name in TABLES)
         energy, load, sites = (table.get(key_of(sized.answer, keys), []) for table in tables)
         found += [_Fleet(sized.point, sized.name, energy, load, sites)] if energy else []
     return spread(found, _MOST_FLEETS)

@@ -90,7 +90,7 @@ def started(
     inputs: Inputs, scenario: AgentsScenario, replicate: int, tick: Tick, controller: Any = None
 ) -> tuple[Simulation, dict[str, float]]:
     """A run at time 0, and for its row of `runs`, what was found on the way there."""
-    if not (inputs.sites and scenario.charging.repeat_day):
+    if not (scenario.charging.repeat_day and by_taxi(scenario.fleet, "battery", bool).any()):
         return Simulation(inputs, scenario, replicate, controller), {}
     seconds, began = cycle_of(inputs, scenario), time.thread_time()
     plain = scenario.changed({"horizon": seconds, "warmup": 0.0, "output": Output(samples=1)})
@@ -117,7 +117,7 @@ def _settled(
 ) -> Charges:
     size, powers = by_taxi(scenario.fleet, "battery", float), iter(_POWERS)
     charges, queue = _spread(scenario, size, replicate), math.inf
-    for rounds_left in reversed(range(_MOST_ROUNDS if size.any() else 0)):
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
         day = repeat(charges)
         change = day.change[size > 0]
         chance = _STANDARD_ERRORS * np.linalg.norm(change - change.mean())
@@ -135,7 +135,7 @@ def _settled(
 
 def _run(run: Simulation, tick: Tick) -> _Day:
     watch, tally, before = EnergyWatch(run), run.world.tally, run.charges.energy
-    watch.follow(lambda done: tick(0.0))
+    watch.follow(lambda done: tick(0.0), by_hour=False)
     sessions, end = watch.visits.charges, run.charges
     change = end.energy - before
     served = tally.pickups_after_warmup / max(tally.counted, 1)

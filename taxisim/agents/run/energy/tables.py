@@ -66,9 +66,7 @@ def _summary(watch: EnergyWatch, visits: Visits, load: Load) -> dict[str, float 
     charges_on_duty, queues_on_duty = visits.on_duty
     busy = charges.by_site(charges.seconds, sites)[sites.on_duty].sum()
     waits = visits.queues.seconds[queues_on_duty]
-    start, end = (
-        None if np.isnan(level[0]) else level[0] for level in (watch.levels[0], watch.levels[-1])
-    )
+    start, end = (None if np.isnan(level) else level for level in watch.levels[0, [0, -1]])
     return {
         "energy_supply": watch.supply(charges),
         "charge_at_start": start,
@@ -99,7 +97,7 @@ def _tables(watch: EnergyWatch, visits: Visits, load: Load) -> dict[str, pa.Tabl
     totals = {name: values.sum(axis=1) for name, values in by_site.items()}
     levels = zip(
         ("mean_charge", "low_charge", "high_charge"),
-        np.array(watch.levels[:-1]).T.copy(),
+        watch.levels[:, :-1],
         strict=True,
     )
     count = charges.by_site(visits.is_new * 1.0, sites)

@@ -18,6 +18,7 @@ from taxisim.model.activities import CHARGING, QUEUEING, TO_CHARGER
 from taxisim.model.interface import Tick
 from taxisim.model.service import HOUR
 
+_ROWS_TO_THIN = 30_000
 _MOST_HOURS = 2000
 """A longer run has a row for several hours."""
 
@@ -47,32 +48,36 @@ class EnergyWatch:
         self._marks = np.append(starts, scenario.steps(scenario.horizon))
         self.hours: Floats = self._marks * scenario.time_step
         """Their edges."""
-        self.levels: list[Floats] = []
-        """At each edge: the share of all batteries that is full, and the 10% and 90% of taxis."""
+        self._energies: list[Floats] = []
         self._size = run.world.batteries["size"].copy()
         self._mattered, self._thinned = np.ones(len(self._size), bool), 0
 
-    def follow(self, tick: Tick) -> None:
+    def follow(self, tick: Tick, by_hour: bool = True) -> None:
         """Runs to the horizon."""
-        run, is_electric = self.run, self._size > 0
+        run = self.run
         run.load_code()
         began = time.thread_time()
-        for mark in self._marks.tolist():
+        for mark in self._marks.tolist() if by_hour else self._marks[-1:].tolist():
             for _ in run.stretches(mark):
                 self._thin_log()
                 tick(run.world.now / self._marks[-1])
-            energy, size = energy_now(run.world)[is_electric], self._size[is_electric]
-            if len(size):
-                spread = np.quantile(energy / size, [0.1, 0.9])
-                self.levels.append(np.append(energy.sum() / size.sum(), spread))
-            else:
-                self.levels.append(np.full(3, np.nan))
+            self._energies.append(energy_now(run.world))
         run.cpu_seconds += time.thread_time() - began
+
+    @functools.cached_property
+    def levels(self) -> Floats:
+        """(3, edges): how full the batteries are in all, and at a tenth and nine tenths of them."""
+        if not (has_one := self._size > 0).any():
+            return np.full((3, len(self._energies)), np.nan)
+        energy, size = np.array(self._energies)[:, has_one], self._size[has_one]
+        spread = np.quantile(energy / size, [0.1, 0.9], axis=1)
+        return np.vstack([energy.sum(axis=1) / size.sum(), spread])
 
     def _thin_log(self) -> None:
         """So that a long run stays small, the log forgets the rides of taxis that are on duty."""
         logged = self.run.logged
-        if self.run.scenario.output.activities or len(logged) == self._thinned:
+        is_small = sum(map(len, logged[self._thinned :])) < _ROWS_TO_THIN
+        if is_small or self.run.scenario.output.activities:
             return
         rows = np.concatenate(logged[self._thinned :])
         rows = rows.take(np.argsort(rows["taxi"], kind="stable"))
