@@ -43,6 +43,11 @@ MACRO = {
     "horizon": 120,
 }
 PLANNED = {"drivers": {"longest": "1 h"}, "prices": {"driver_hour": 20, "fare": 2}}
+ELECTRIC = {
+    "fleet": {"size": 4, "battery": 1, "consumption": 0.5},
+    "charging": {"sites": 1, "plugs": 1, "power": 50},
+}
+ON_DUTIES = {"fleet.size": None, "fleet.duties": [{"vehicle": 1, "start": "00:00", "end": "01:00"}]}
 ROUGHLY = {"precision": "25%", "jobs": 1}
 
 
@@ -73,6 +78,8 @@ def with_values(folder):
 EXAMPLES = [
     lambda out: taxisim.run(town(SHUTTLE | TABLES | {"output.snapshots": [60]}), out=out),
     lambda out: taxisim.run(town(STATIONS), out=out),
+    lambda out: taxisim.run(town(ELECTRIC | ON_DUTIES | TABLES), out=out),
+    lambda out: taxisim.size(town(ELECTRIC), max_fleet=4, out=out, **ROUGHLY),
     lambda out: taxisim.run(MACRO, out=out),
     lambda out: taxisim.size(town(SHUTTLE), shifts=True, out=out, **ROUGHLY),
     lambda out: taxisim.size(modelled(out.parent), out=out, **ROUGHLY),

@@ -13,6 +13,7 @@ TAKE_DATA = (
     "stops",
     "bookings",
     "learning",
+    "electric",
     "routing",
     "bounds",
     "trip_window",

@@ -34,13 +34,13 @@ def mean(results, name):
 
 
 def test_the_fleet_does_not_depend_on_the_charge_at_the_start():
-    full, low = (
-        taxisim.size(town({"fleet.start_charge": charge}), **ROUGHLY)["size"].to_pylist()[0]
-        for charge in (1, 0.25)
-    )
-    assert full == low
-    assert "a day that can be repeated" in full["message"]
-    assert full["energy_charged"] == pytest.approx(full["energy_used"], rel=0.05)
+    (row,) = taxisim.size(town({"fleet.start_charge": 1}), **ROUGHLY)["size"].to_pylist()
+    assert "a day that can be repeated" in row["message"]
+    assert row["energy_charged"] == pytest.approx(row["energy_used"], rel=0.05)
+    confirming = {"seed": row["confirming_seed"], "replicates": row["confirming_runs"]}
+    low = {"fleet.size": row["n_service"], "fleet.start_charge": 0.25, "charging.repeat_day": True}
+    again = taxisim.run(town(confirming | low), jobs=1)
+    assert mean(again, "share_in_time") == pytest.approx(row["share_in_time"])
 
 
 def test_no_fleet_helps_if_the_plugs_cannot_supply_the_day(tmp_path):
@@ -61,13 +61,13 @@ def test_no_fleet_helps_if_the_plugs_cannot_supply_the_day(tmp_path):
     [
         {"fleet.size": 10},
         {"fleet.size": 10, "charging.policy": "ahead"},
-        {"fleet.size": 20, "charging.plugs": 1, "charging.power": 11},
+        {"fleet.size": 20, "charging.plugs": 1, "charging.power": 11},  # Only just too few.
         {"fleet.size": 40, "charging.plugs": 1, "policy.idle": "random_walk"},
     ],
 )
 def test_the_repeated_day_is_like_the_days_of_a_long_run(settings):
     day = taxisim.run(town(settings | {"charging.repeat_day": True, "replicates": 10}), jobs=1)
-    long = taxisim.run(town(settings | {"horizon": "20 d", "warmup": "10 d", "replicates": 1}))
+    long = taxisim.run(town(settings | {"horizon": "20 d", "warmup": "10 d", "replicates": 5}))
     for name in ("share_in_time", "plug_use", "share_queueing"):
         assert mean(day, name) == pytest.approx(mean(long, name), abs=0.05)
 
@@ -80,14 +80,15 @@ def test_run_warns_of_a_fleet_that_ends_much_emptier():
 
 
 def test_compare_writes_configs_that_repeat_its_runs(tmp_path):
-    policies = {"ahead": {"charging.policy": "ahead"}}
-    found = taxisim.compare(town(), policies=policies, built_in=False, out=tmp_path, **ROUGHLY)
+    found = taxisim.compare(
+        town({"charging.policy": "ahead"}), built_in=False, out=tmp_path, **ROUGHLY
+    )
     for row in found["compare"].to_pylist():
         again = taxisim.run(tmp_path / row["config"], jobs=1)
         assert mean(again, "share_in_time") == pytest.approx(row["share_in_time"])
         assert mean(again, "repeated_after") == DAY
     assert set(found["compare_sites"]["site"].to_pylist()) == {"site 1", "site 2"}
-    page = taxisim.report(tmp_path).read_text("utf-8")
+    page = taxisim.write_report(tmp_path).read_text("utf-8")
     for title in ("How full the batteries are", "The load at the chargers", "The charging sites"):
         assert title in page
 

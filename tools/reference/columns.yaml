@@ -14,14 +14,14 @@ In many tables:
     time: Seconds since the start of the run, or of its lead-in
     node x y: A node by your own id, and its coordinates
     taxi: A taxi's number, from 0
-    vacant fetching occupied to_depot off_duty: The taxis in that state, as a mean if the row covers some time
+    vacant fetching occupied to_depot off_duty break to_charger queueing charging: The taxis in that state, as a mean if the row covers some time
 
 Runs:
   tables:
     runs: One run. Counts and means cover the requests made after the warm-up.
     trials what_ifs: One run of the search of `size`, `compare` or `plan`, or of a what-if
     probes map: One probe of `find-nstar`, or one run for its maps
-  also: [Service, Costs]
+  also: [Service, Costs, Energy]
   columns:
     replicate: The run's number among those of its scenario, from 0
     stage row: The stage of the search that made the run, and the row of `compare` that it is for
@@ -39,8 +39,8 @@ Runs:
     rider_hours: The hours that the served riders would have taken by the direct route
     foresight: With `policy.values`, 1 if they were learned from the run's own day, and else 0
     driving_saved: How much less the taxis drive than if each served rider drove alone, as a share. It is below 0 if they drive more.
-    share_fetching share_occupied share_to_depot: The shares of their time on duty that taxis spend so
-    length_vacant length_fetching length_occupied length_to_depot: The metres of that kind of driving. Each other of `network.costs` has such columns too.
+    share_fetching share_occupied share_to_depot share_to_charger share_charging: The shares of their time on duty that taxis spend so
+    length_vacant length_fetching length_occupied length_to_depot length_to_charger length_queueing length_charging: The metres of that kind of driving. Each other of `network.costs` has such columns too.
     distance: The metres that all taxis drove. They are counted with `prices`, `fleet.duties`, batteries, `network.costs` or `output.activities`.
     cost: What the run costs from the warm-up to the horizon, with `prices`. It pays for as many days as it covers of the opening hours.
     cost_vehicles cost_distance cost_drivers cost_energy cost_plugs: Its parts. One that has no price is null.
@@ -51,7 +51,7 @@ Runs:
     starvation: "With `backlog.by: count`, how fast the queues of badly served nodes grow beyond chance, as a share of their demand"
     horizon: The simulated time
     period: The time after which the demand, the travel times or the shifts repeat
-    replay_end: When recorded trips that are replayed once run out
+    overtime: With `fleet.duties`, the seconds that taxis worked outside them
     cpu_seconds: The processor time of the simulation alone. No other column depends on the machine.
     warnings: The run's warnings, one on each line
 
@@ -78,6 +78,38 @@ Costs:
     subsidy_per_ride takings_per_hour: With `prices.fare`, the cost of a ride less the fare, and the fares for each paid hour
     vehicles_per_day distance_per_day drivers_per_day energy_per_day plugs_per_day: The parts of the cost of a day
     paid_hours_per_day days_priced: The paid hours of a day, and the days of service that a run covers
+
+Energy:
+  columns:
+    energy_used energy_charged: The kWh that left the batteries, and that reached them
+    charge_at_start charge_at_end: How full the batteries were in all, after the warm-up and at the horizon
+    peak_load: The power that reached the batteries in the highest minute
+    charges: How often a taxi was plugged in
+    plug_use: The share of their time in which the plugs were in use. Over all sites, only those for taxis on duty count.
+    mean_queue_time longest_queue_time: The time in queues for each charge, and the longest. Over all sites, only taxis on duty count.
+    share_queueing: The share of their time on duty in which taxis wait for a plug
+    distance_to_chargers share_driven_to_chargers: The metres driven to chargers, and their share of all
+    beyond_range: Requests that were refused because no vehicle can make the ride on one charge, with the ways from and to a charger
+    ran_flat: The taxis whose battery went below empty, as the roads changed after a ride had been planned
+    energy_supply: The kWh that the plugs would have given if those for taxis on duty had never been idle
+    repeated_after: With `charging.repeat_day`, the time after which the demand was taken to start again
+    energy_needed: With it, an estimate of the kWh that this fleet takes to serve every rider, if plugs are no limit
+    replay_end: When recorded trips that are replayed once run out
+
+Charging:
+  tables:
+    energy *_energy: One hour of an electric fleet. `size`, `compare` and `plan` store the means of these tables.
+    load *_load: One site in one hour
+    sites *_sites: One charging site
+    beyond_range *_beyond_range: One ride that no vehicle has the range for
+  also: [Energy, Requests]
+  columns:
+    time_of_day duration: The clock at the hour's start, and its length
+    load: The mean power that reached the batteries
+    mean_charge low_charge high_charge: How full the batteries were at the hour's start, in all, and the levels that a tenth of the taxis were below and above
+    site plugs power on_duty: The site's name, its plugs, the kW of each, and whether taxis on duty may use it
+    longest_queue: The most taxis that waited there at once
+    policy: The row of `compare`
 
 Over time:
   tables:
@@ -110,7 +142,8 @@ Taxis:
     activity: What it does. Its `node` is where the stretch ends, or the end of the edge that it is on.
     start end: When the stretch starts and ends
     distance: The metres of the edges that it entered, if all lengths are known
-    energy: Empty, as taxis have no batteries
+    energy: The kWh in its battery at the end. It is empty for an engine.
+    site: The charging site that it is at, or bound for
 
 Nodes:
   tables:
@@ -150,7 +183,7 @@ Fleets for a promise:
     size: The answer at one point, as `--json` prints it. Its means are over the confirming runs.
     size_days compare_days: One day
     size_fleets: One fleet size that was tried
-  also: [Service, Costs]
+  also: [Service, Costs, Energy]
   columns:
     n_service: The smallest fleet that keeps the promise, or in a day's row that day's own
     status: "`found`; `no_fleet` if none up to `--max-fleet` keeps the promise; `out_of_time` if `--budget` ended first; `failed` if a row's runs failed"

@@ -119,7 +119,7 @@ def _balance(figures: Figures) -> Iterator[str]:
             f"behind, and not with fleet.start_charge. {levels}."
         )
         if unpaid > _UNPAID and start - end > _UNPAID:
-            yield f"Warning: the charges still fall, and {unpaid:.0%} of the energy is not put back."
+            yield f"Warning: the charges still fall: {unpaid:.0%} of the energy is not put back."
         if cycle % DAY and figures["replay_end"]:
             yield (
                 f"Warning: the trips cover only {duration(cycle)}, and are taken to follow each "

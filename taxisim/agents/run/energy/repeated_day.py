@@ -78,7 +78,7 @@ def battery_life(inputs: Inputs, scenario: AgentsScenario) -> float:
     """Roughly the seconds between two charges of a taxi that drives all the time."""
     network, config = inputs.network, scenario.charging
     assert network.metres is not None
-    speed = network.metres.sum() / 1000 / network.seconds.mean(axis=0).sum()
+    speed = float(network.metres.sum() / 1000 / network.seconds.mean(axis=0).sum())
     return (config.to - config.below) * max(
         each.battery / (speed * (each.consumption or 0) + (each.steady_draw or 0) / HOUR + 1e-12)
         for each in scenario.fleet.all_types.values()

@@ -74,7 +74,7 @@ def _summary(watch: EnergyWatch, visits: Visits, load: Load) -> dict[str, float 
         "peak_load": load.total_peak.max(),
         "charges": int(visits.is_new.sum()),
         "plug_use": busy / sites.plugs[sites.on_duty].sum() / np.ptp(watch.hours),
-        "mean_queue_time": ratio(waits.sum(), np.count_nonzero(visits.is_new & charges_on_duty)),
+        "mean_queue_time": ratio(waits.sum(), int((visits.is_new & charges_on_duty).sum())),
         "longest_queue_time": waits.max(initial=0),
         "distance_to_chargers": visits.metres,
         "share_driven_to_chargers": ratio(visits.metres, visits.all_metres),
@@ -100,7 +100,7 @@ def _tables(watch: EnergyWatch, visits: Visits, load: Load) -> dict[str, pa.Tabl
         watch.levels[:, :-1],
         strict=True,
     )
-    count = charges.by_site(visits.is_new * 1.0, sites)
+    count = charges.by_site(visits.is_new.astype(float), sites)
     return {
         "energy": pa.table(
             hours
