@@ -140,7 +140,7 @@ class TaxiFleet(Fleet):
     @property
     def names_a_battery(self) -> bool:
         """Even if it is `none`."""
-        return any(each.battery is not None for each in (self, *self.types.values()))
+        return self.battery is not None or any(t.battery is not None for t in self.types.values())
 
     @property
     def counted(self) -> int:

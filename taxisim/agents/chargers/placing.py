@@ -22,7 +22,8 @@ def best_nodes(network: Network, origins: Floats, destinations: Floats, count: i
     simply such centres.
     """
     assert network.metres is not None
-    weights, candidates = origins + destinations, np.flatnonzero(network.boardable)
+    weights = origins + destinations
+    candidates: Int64s = np.flatnonzero(network.boardable)
     if len(candidates) > (most := _CANDIDATES if 2 * count <= _CANDIDATES else count):
         centres = partition(network, weights, most).centre
         others = np.setdiff1d(candidates, centres)  # Few places may have any demand.
