@@ -14,6 +14,7 @@ from taxisim.agents.idle.forecast.history import shortest_promise
 from taxisim.agents.idle.forecast.zones import layout_for
 from taxisim.agents.kernel.state import ABANDONED, NONE, RequestRecords
 from taxisim.agents.learning.episode import NO_TABLES, ended_until
+from taxisim.agents.run.energy.repeated_day import started
 from taxisim.agents.run.inputs import Inputs
 from taxisim.agents.run.simulation import Simulation, joined
 from taxisim.base.arrays import Floats, Int64s
@@ -83,7 +84,8 @@ class MovingTaxis(gymnasium.Env[Any, np.ndarray]):
             raise InputError("The replicate should be a whole number, 0 or more.")
         inputs, scenario = self._days[day]
         self._mover = mover = _Mover(self._steps * scenario.time_step)
-        self._run = run = Simulation(inputs, scenario, int(replicate), lambda: mover)
+        run, _ = started(inputs, scenario, int(replicate), lambda done: None, lambda: mover)
+        self._run = run
         return self._observe(run, run.open_requests(), 0), {"day": day, "replicate": replicate}
 
     def step(self, action: np.ndarray) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
