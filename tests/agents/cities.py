@@ -307,7 +307,7 @@ def with_errands(draw, cities, duties=(False, True), electric=(False, True)):
             below=pick(0.1, 0.25, 0.45),
             to=pick(0.8, 1.0),
             reserve=pick(0.0, 0.05),
-            policy=pick("threshold", "threshold"),
+            policy=pick("threshold", "ahead"),
             **pick({}, {"curve": 1.0}),
         ),
         "policy.notice": 20.0 if scenario.policy.on_booking else scenario.policy.notice,

@@ -114,6 +114,7 @@ class Battery:
     energy: float
     site: int | None = None
     goal: float = 0.0
+    floor: float = -math.inf
     steps: int = 0
     is_resting: bool = False
 
@@ -194,8 +195,9 @@ class Electric(FirmDuties):
             time = self.time_to(taxi, battery.energy) + self.speed(taxi, battery.site)
             energy = np.interp(time, self.times, self.levels) * battery.size
             battery.energy = max(battery.energy, min(energy, battery.goal))
-        elif activity not in ("off_duty", "break", "queueing") and battery.energy > 0:
-            battery.energy = max(battery.energy - battery.per_step, 0)
+        elif activity not in ("off_duty", "break", "queueing"):
+            floor = min(battery.floor, battery.energy)
+            battery.energy = max(battery.energy - battery.per_step, floor)
         super().pass_a_step(taxi)
 
     # Plugs
@@ -329,6 +331,10 @@ class Electric(FirmDuties):
             self.coming[battery.site].remove(taxi)
             self.there[battery.site].append(taxi)
             return self.set_errand(taxi, "queueing", self.now) and self.plug_in(battery.site)
+        if taxi.errand != "winding_down":
+            battery.floor = -math.inf
+        elif battery.floor < 0 and self.activity(taxi) == "vacant":
+            battery.floor = self.least_energy(taxi, taxi.node)
         if super().mind(taxi):
             return True
         if taxi.errand or not self.is_free(taxi):
@@ -374,6 +380,42 @@ class Electric(FirmDuties):
             if site is not None:
                 self.sent_for_a_rider = taxi
                 self.send(taxi, site, goal)
+
+    def level(self, share):
+        return self.config.below + share * (self.config.to - self.config.below)
+
+    def lull_offers(self):
+        """The time spent for each kWh gained, the taxi and the site."""
+        for taxi in filter(self.is_vacant, self.taxis):
+            battery = self.battery[taxi]
+            goal = self.config.to * battery.size
+            for site in range(len(self.there)) if self.is_below(taxi, self.level(0.7)) else ():
+                lost = self.plugged_in_at(taxi, site) - self.now
+                steps = self.steps_to_charge(taxi, site, goal)
+                if lost <= 0.4 * steps and self.may_use(taxi, site):
+                    yield round((lost + 0.3 * steps) / (goal - battery.energy), 5), taxi.index, site
+
+    def charge_in_lulls(self):
+        """Without a history."""
+        speed = self.network.metres.sum() / self.network.seconds.mean(axis=0).sum()
+        use = sum(self.use(taxi, (speed, 1)) for taxi in self.taxis) * 3600
+        load = use / sum((self.sites.plugs * self.sites.power)[self.open_sites])
+        busy = sum(self.activity(taxi) in ("fetching", "occupied") for taxi in self.taxis)
+        cushion = (0.08 + 0.45 * max(0, 1 - load)) * busy + math.sqrt(busy + 1)
+        while sum(map(self.is_vacant, self.taxis)) - 1 >= cushion:
+            if not (offer := min(self.lull_offers(), default=None)):
+                break
+            taxi = self.taxis[offer[1]]
+            self.send(taxi, offer[2], self.config.to * self.battery[taxi].size)
+        while sum(map(self.is_vacant, self.taxis)) < cushion:
+            levels = {
+                taxi: round(battery.energy / battery.size, 6)
+                for taxi, battery in self.battery.items()
+                if taxi.errand in AT_A_SITE and taxi.on_duty
+            }
+            if max(levels.values(), default=0) <= self.level(0.2) + 1e-6:
+                break
+            self.leave(max(levels, key=levels.get))
 
 
 def twin_class(scenario):

@@ -1,5 +1,7 @@
 """Starts and ends the errands. A taxi is looked at only when something can have changed."""
 
+import math
+
 from taxisim.agents.errands.choice import has_time_for, soonest_site
 from taxisim.agents.errands.plugs import arrive_at_site, leave_site, send_to
 from taxisim.agents.errands.spell_ends import (
@@ -9,12 +11,13 @@ from taxisim.agents.errands.spell_ends import (
     wind_down,
 )
 from taxisim.agents.kernel.duties import spell_at
-from taxisim.agents.kernel.energy import ROUNDING, energy_of, is_below
+from taxisim.agents.kernel.energy import ROUNDING, energy_of, is_below, settle
 from taxisim.agents.kernel.limits import kept_at, least_energy, nearest_site, use_of
 from taxisim.agents.kernel.state import NEVER, NONE, World
 from taxisim.agents.kernel.supply import has_to_go, is_at_site, is_home, is_low, winds_down
+from taxisim.agents.kernel.wheel import interrupt
 from taxisim.compiled import inlined, kernel
-from taxisim.model.activities import CHARGING, TO_CHARGER
+from taxisim.model.activities import BREAK, CHARGING, TO_CHARGER
 
 
 @inlined
@@ -84,6 +87,8 @@ def _mind_battery(world: World, taxi: int) -> int:
     to_stay = kept_at(world, taxi, world.fleet.node[taxi]) + battery.per_step
     least = min(max(below, to_stay, min(to_roam, (below + full) / 2)), full)
     world.errands.must_stand[taxi] = energy < to_roam
+    if energy < to_roam:
+        interrupt(world, taxi)
     if energy < least:
         _go_and_charge(world, taxi)
     if battery.per_step == 0:
@@ -121,13 +126,25 @@ def _mind_free(world: World, taxi: int) -> int:
 
 
 @kernel
+def _mind_winding_down(world: World, taxi: int) -> int:
+    """While it stands, its steady draw leaves what it needs to reach a charger."""
+    until: int = world.errands.until[taxi]
+    stands = world.errands.doing[taxi] == BREAK or is_home(world, taxi)
+    if world.rules.is_electric and (until <= world.now or world.batteries[taxi].floor < 0):
+        settle(world, taxi)
+        least = least_energy(world, taxi, world.fleet.node[taxi])
+        world.batteries[taxi].floor = least if stands and until > world.now else -math.inf
+    if until <= world.now:
+        set_errand(world, taxi, NONE, NEVER)
+    return until if stands else min(until, int(world.fleet.due[taxi]))
+
+
+@kernel
 def _mind(world: World, taxi: int) -> int:
     """Changes at most one thing. Gives the step of the next look, unless the taxi is reviewed."""
     errands, fleet = world.errands, world.fleet
     if winds_down(world, taxi):
-        if errands.until[taxi] <= world.now:
-            set_errand(world, taxi, NONE, NEVER)
-        return errands.until[taxi]  # type: ignore[no-any-return]
+        return _mind_winding_down(world, taxi)
     if is_at_site(world, taxi):
         return _mind_at_site(world, taxi)
     if has_to_go(world, taxi) or fleet.parties[taxi] > 0:

@@ -22,7 +22,7 @@ def energy_of(world: World, taxi: int) -> float:
     energy -= battery.per_metre * (world.fleet.odometer[taxi] - battery.odometer)
     if activity in (OFF_DUTY, BREAK, QUEUEING):
         return energy
-    return max(energy - float(battery.per_step * steps), min(energy, 0.0))
+    return max(energy - float(battery.per_step * steps), min(energy, float(battery.floor)))
 
 
 @kernel

@@ -33,6 +33,7 @@ BATTERY = np.dtype(
         ("site", np.int32),  # Where it charges, queues or is bound for, or NONE.
         ("steps", np.int32),  # How long that charge is expected to take.
         ("goal", np.float64),
+        ("floor", np.float64),  # The steady draw stops here.
         ("is_resting", np.bool_),  # It has been off duty at that site.
     ],
     align=True,
@@ -87,9 +88,10 @@ class Chargers(Struct):
     interval: int
     """Steps between the policy's rounds."""
     looks_ahead: bool
+    cushion: float
+    """The vacant taxis that `ahead` keeps from the chargers, for each one that is busy."""
     sent_for_a_rider: int
     """The taxi that last went to charge for a rider whom no taxi had the energy for, or NONE."""
-    tune: Floats
     free_at: Int64s
     plug_free_at: Int64s
     """Working space: a heap of the steps in which one site's plugs come free, and each's first."""

@@ -80,7 +80,7 @@ def new_world(
         spells=np.zeros((0, 0), SPELL),
         errands=_errands(taxis),
         batteries=batteries,
-        chargers=new_chargers(scenario, inputs.sites, batteries, nodes),
+        chargers=new_chargers(scenario, inputs.sites, batteries, network),
         wheel=_wheel(taxis),
         supply=_supply(taxis, nodes),
         slots=_slots(),

@@ -11,10 +11,11 @@ from taxisim.agents.vehicles.types import by_taxi
 from taxisim.base.arrays import Floats, Int32s
 from taxisim.config.agents import AgentsScenario
 from taxisim.model.service import HOUR
+from taxisim.network.graph import Network
 
 _ROUNDS_IN_A_PROMISE = 5
 _NO_SITES = Sites((), *np.zeros((2, 0), np.int32), np.zeros(0), np.zeros(0, bool))
-TUNE = [0.7, 0.5, 0.3, 0.3, 0.1, 1.0, 0.5]
+_LEAST_CUSHION, _MORE_CUSHION = 0.08, 0.45
 
 
 class Charges(NamedTuple):
@@ -32,6 +33,7 @@ def new_batteries(scenario: AgentsScenario, depots: Int32s) -> Batteries:
     batteries = np.zeros(len(depots), BATTERY)
     size, start = by_taxi(fleet, "battery", float), by_taxi(fleet, "start_charge", float)
     batteries["size"], batteries["energy"], batteries["site"] = size, size * start, NONE
+    batteries["floor"] = -np.inf
     batteries["per_metre"] = by_taxi(fleet, "consumption", float) / 1000
     batteries["per_step"] = by_taxi(fleet, "steady_draw", float) * scenario.time_step / HOUR
     batteries["home"] = np.unique(depots, return_inverse=True)[1]
@@ -39,9 +41,9 @@ def new_batteries(scenario: AgentsScenario, depots: Int32s) -> Batteries:
 
 
 def new_chargers(
-    scenario: AgentsScenario, sites: Sites | None, batteries: Batteries, nodes: int
+    scenario: AgentsScenario, sites: Sites | None, batteries: Batteries, network: Network
 ) -> Chargers:
-    config, taxis = scenario.charging, len(batteries)
+    config, taxis, nodes = scenario.charging, len(batteries), network.node_count
     sites = sites if sites and taxis else _NO_SITES
     ways = batteries["home"].max(initial=NONE) + 1, nodes
     return Chargers(
@@ -67,10 +69,19 @@ def new_chargers(
         else 0,
         looks_ahead=config.policy == "ahead",
         sent_for_a_rider=NONE,
-        tune=np.array(TUNE, float),
+        cushion=_cushion(sites, batteries, network, scenario.time_step) if taxis else 0.0,
         free_at=np.zeros(taxis, np.int64),
         plug_free_at=np.zeros(len(sites.node), np.int64),
     )
+
+
+def _cushion(sites: Sites, batteries: Batteries, network: Network, time_step: float) -> float:
+    """With plugs to spare, taxis can wait for a deep lull. With few, no plug should stand idle."""
+    assert network.metres is not None
+    speed = network.metres.sum() / network.seconds.mean(axis=0).sum()
+    all_driving = (batteries["per_metre"] * speed + batteries["per_step"] / time_step).sum() * HOUR
+    load = float(all_driving / (sites.plugs * sites.power)[sites.on_duty].sum())
+    return _LEAST_CUSHION + _MORE_CUSHION * max(0.0, 1 - load)
 
 
 def forget_ways(chargers: Chargers) -> None:
