@@ -401,13 +401,15 @@ class Electric(FirmDuties):
         use = sum(self.use(taxi, (speed, 1)) for taxi in self.taxis) * 3600
         load = use / sum((self.sites.plugs * self.sites.power)[self.open_sites])
         busy = sum(self.activity(taxi) in ("fetching", "occupied") for taxi in self.taxis)
-        cushion = (0.08 + 0.45 * max(0, 1 - load)) * busy + math.sqrt(busy + 1)
-        while sum(map(self.is_vacant, self.taxis)) - 1 >= cushion:
+        needed = 0.08 * busy + math.sqrt(busy + 1)
+        while (
+            sum(map(self.is_vacant, self.taxis)) - 1 >= needed + 0.45 * max(0, 1 - load) ** 2 * busy
+        ):
             if not (offer := min(self.lull_offers(), default=None)):
                 break
             taxi = self.taxis[offer[1]]
             self.send(taxi, offer[2], self.config.to * self.battery[taxi].size)
-        while sum(map(self.is_vacant, self.taxis)) < cushion:
+        while sum(map(self.is_vacant, self.taxis)) < needed:
             levels = {
                 taxi: round(battery.energy / battery.size, 6)
                 for taxi, battery in self.battery.items()

@@ -16,6 +16,8 @@ _MOST_LOST = 0.4
 """The drive and the queue take at most this share of the time on the plug."""
 _PLUG_WEIGHT = 0.3
 """What a step on the plug costs, where a step that is lost costs 1."""
+_NEEDED = 0.08
+"""Vacant taxis for each busy one. With fewer, taxis are called back from the chargers."""
 _TIE = 1e-6
 
 
@@ -74,8 +76,9 @@ def charge_in_lulls(world: World, growth: float) -> None:
     """Keeps a cushion of vacant taxis. `growth` is how much busier the time ahead is to be."""
     busy = world.tally.taxis[FETCHING] + world.tally.taxis[OCCUPIED]
     expected, vacant = busy * max(growth, 1.0), world.supply.count
-    cushion = world.chargers.cushion * expected + math.sqrt(expected + 1)
-    while vacant[TAKES_NOW] - 1 >= expected - busy + cushion and _send_one(world):
+    needed = _NEEDED * expected + math.sqrt(expected + 1)
+    kept = needed + expected - busy + world.chargers.cushion * expected
+    while vacant[TAKES_NOW] - 1 >= kept and _send_one(world):
         pass
-    while vacant[TAKES_NOW] < cushion and _call_one_back(world):
+    while vacant[TAKES_NOW] < needed and _call_one_back(world):
         pass

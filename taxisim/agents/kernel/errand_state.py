@@ -40,6 +40,10 @@ BATTERY = np.dtype(
 )
 Batteries = Annotated[NDArray[Any], BATTERY]
 
+WAY = np.dtype([("node", np.int32), ("target", np.int32), ("steps", np.int64), ("metres", float)])
+Ways = Annotated[NDArray[Any], WAY]
+WAYS_KEPT = 2**14
+
 
 class Errands(Struct):
     """A taxi on an errand takes no riders. It charges, or its spell of work is about to end."""
@@ -85,11 +89,13 @@ class Chargers(Struct):
     way_metres: FloatGrid
     way_steps: Int32Grid
     """(depots, nodes): the drives that a taxi keeps energy for. NONE until they are known."""
+    known_ways: Ways
+    """Routes that were followed lately, each at a place that its two ends give."""
     interval: int
     """Steps between the policy's rounds."""
     looks_ahead: bool
     cushion: float
-    """The vacant taxis that `ahead` keeps from the chargers, for each one that is busy."""
+    """The further vacant taxis that `ahead` keeps from the chargers, for each one that is busy."""
     sent_for_a_rider: int
     """The taxi that last went to charge for a rider whom no taxi had the energy for, or NONE."""
     free_at: Int64s

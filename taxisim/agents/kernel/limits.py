@@ -2,6 +2,7 @@
 
 from taxisim.agents.kernel.duties import last_dropoff, looks_ahead, start_for
 from taxisim.agents.kernel.energy import ROUNDING, energy_of
+from taxisim.agents.kernel.errand_state import WAYS_KEPT
 from taxisim.agents.kernel.evaluator import after, after_all_stops
 from taxisim.agents.kernel.state import DROPOFF, NEVER, NONE, PICKUP, Stop, World
 from taxisim.agents.kernel.stops import write_ride
@@ -11,17 +12,23 @@ from taxisim.network.routing import next_edge, travel_time
 
 NOWHERE = NEVER
 """The place of a ride that is not part of the plan."""
+_SCATTER = 10_007
 
 
 @kernel
 def way(world: World, node: int, target: int) -> tuple[float, int]:
     """The metres and the steps of the route that a taxi would drive."""
-    routes, metres, steps = world.roads.routes, 0.0, 0
-    while node != target:
-        edge = next_edge(routes, node, target)
-        metres, steps = metres + world.roads.length[edge], steps + routes.steps[edge]
-        node = routes.head[edge]
-    return metres, steps
+    routes, known = (
+        world.roads.routes,
+        world.chargers.known_ways[(node * _SCATTER + target) % WAYS_KEPT],
+    )
+    if known.node != node or known.target != target:
+        known.node, known.target, known.metres, known.steps = node, target, 0.0, 0
+        while node != target:
+            edge = next_edge(routes, node, target)
+            known.metres += world.roads.length[edge]
+            known.steps, node = known.steps + routes.steps[edge], routes.head[edge]
+    return known.metres, known.steps
 
 
 @kernel

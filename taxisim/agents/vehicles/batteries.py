@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taxisim.agents.chargers.sites import Sites
-from taxisim.agents.kernel.errand_state import BATTERY, Batteries, Chargers, Curve
+from taxisim.agents.kernel.errand_state import BATTERY, WAY, WAYS_KEPT, Batteries, Chargers, Curve
 from taxisim.agents.kernel.state import NONE
 from taxisim.agents.vehicles.types import by_taxi
 from taxisim.base.arrays import Floats, Int32s
@@ -15,7 +15,7 @@ from taxisim.network.graph import Network
 
 _ROUNDS_IN_A_PROMISE = 5
 _NO_SITES = Sites((), *np.zeros((2, 0), np.int32), np.zeros(0), np.zeros(0, bool))
-_LEAST_CUSHION, _MORE_CUSHION = 0.08, 0.45
+_MOST_CUSHION = 0.45
 
 
 class Charges(NamedTuple):
@@ -62,6 +62,7 @@ def new_chargers(
         to=config.to,
         reserve=config.reserve,
         nearest=np.full(nodes if taxis else 0, NONE, np.int32),
+        known_ways=np.zeros(WAYS_KEPT if taxis else 0, WAY),
         way_metres=np.zeros(ways),
         way_steps=np.full(ways, NONE, np.int32),
         interval=scenario.interval_steps(scenario.service.wait / _ROUNDS_IN_A_PROMISE)
@@ -81,9 +82,9 @@ def _cushion(sites: Sites, batteries: Batteries, network: Network, time_step: fl
     speed = network.metres.sum() / network.seconds.mean(axis=0).sum()
     all_driving = (batteries["per_metre"] * speed + batteries["per_step"] / time_step).sum() * HOUR
     load = float(all_driving / (sites.plugs * sites.power)[sites.on_duty].sum())
-    return _LEAST_CUSHION + _MORE_CUSHION * max(0.0, 1 - load)
+    return _MOST_CUSHION * max(0.0, 1 - load) ** 2
 
 
 def forget_ways(chargers: Chargers) -> None:
     """The routes have changed."""
-    chargers.nearest[:] = chargers.way_steps[:] = NONE
+    chargers.nearest[:] = chargers.way_steps[:] = chargers.known_ways["node"] = NONE

@@ -9,8 +9,8 @@ from taxisim.agents.kernel.plans import end_of_plan
 from taxisim.agents.kernel.queue import bookers_waiting, next_oldest, start_at_oldest
 from taxisim.agents.kernel.requests import longest_eta
 from taxisim.agents.kernel.state import BOOK, HAILS, NEVER, NONE, TAKES_NOW, World
-from taxisim.agents.kernel.supply import steps_to_node
-from taxisim.base.arrays import Floats, Int32s, Int64s
+from taxisim.agents.kernel.supply import may_serve, steps_to_node
+from taxisim.base.arrays import Bools, Floats, Int32s, Int64s
 from taxisim.compiled import Struct, allocating, inlined, kernel
 from taxisim.config.agents import AgentsScenario
 from taxisim.network.routing import travel_time
@@ -27,6 +27,8 @@ class Batch(Struct):
     """Those that take part, with where and in how many steps each is free."""
     nodes: Int32s
     leads: Int32s
+    is_doubted: Bools
+    """Its battery or its duty has ruled out a rider whom it was to get."""
     count: int
 
 
@@ -40,6 +42,7 @@ def new_batch(scenario: AgentsScenario, taxis: int) -> Batch:
         taxis=np.zeros(taxis, np.int32),
         nodes=np.zeros(taxis, np.int32),
         leads=np.zeros(taxis, np.int32),
+        is_doubted=np.zeros(taxis, bool),
         count=0,
     )
 
@@ -53,6 +56,7 @@ def _is_limited(world: World) -> bool:
 @inlined
 def _add_taxi(batch: Batch, taxi: int, node: int, lead: int) -> None:
     batch.taxis[batch.count], batch.nodes[batch.count], batch.leads[batch.count] = taxi, node, lead
+    batch.is_doubted[batch.count] = False
     batch.count += 1
 
 
@@ -93,8 +97,9 @@ def _eta(world: World, batch: Batch, place: int, slot: int) -> tuple[float, bool
     seconds += (
         world.fleet.is_scarce[batch.taxis[place]] * world.rules.scarce_steps * batch.time_step
     )
-    is_in_range = lead + drive <= longest_eta(world, slot)
-    return seconds, is_in_range and may_fetch(world, batch.taxis[place], slot)
+    taxi = batch.taxis[place]
+    is_allowed = lead + drive <= longest_eta(world, slot) and may_serve(world, taxi, slot)
+    return seconds, is_allowed and (not batch.is_doubted[place] or may_fetch(world, taxi, slot))
 
 
 @kernel
@@ -112,8 +117,24 @@ def _fill_costs(world: World, batch: Batch, slots: Int64s, costs: Floats, by_tax
         costs[pair] = min(costs[pair], dearest)
 
 
+@kernel
+def _give_orders(world: World, batch: Batch, slots: Int64s, chosen: Int64s, by_taxi: bool) -> bool:
+    """None is given, and it is false, if a taxi's battery or duty is against one of them."""
+    given, is_sound = world.orders.count, True
+    for row in range(len(chosen)):
+        place, rider = (row, chosen[row]) if by_taxi else (chosen[row], row)
+        if _eta(world, batch, place, slots[rider])[1]:
+            give(world.orders, BOOK, batch.taxis[place], slots[rider])
+            if not may_fetch(world, batch.taxis[place], slots[rider]):
+                batch.is_doubted[place], is_sound = True, False
+    if not is_sound:
+        world.orders.count = given
+    return is_sound
+
+
 @allocating
 def assign_batch(world: World, batch: Batch) -> None:
+    """Batteries and duties are slow to ask about, so that waits until one stands in the way."""
     if bookers_waiting(world.queue) == 0:
         return
     _list_taxis(world, batch)
@@ -122,10 +143,9 @@ def assign_batch(world: World, batch: Batch) -> None:
     slots = _list_riders(world, batch)
     by_taxi = batch.count < len(slots)
     costs = np.empty(batch.count * len(slots))
-    _fill_costs(world, batch, slots, costs, by_taxi)
     rows, columns = min(batch.count, len(slots)), max(batch.count, len(slots))
-    chosen = cheapest_assignment(costs.reshape((rows, columns)))
-    for row in range(rows):
-        place, rider = (row, chosen[row]) if by_taxi else (chosen[row], row)
-        if _eta(world, batch, place, slots[rider])[1]:
-            give(world.orders, BOOK, batch.taxis[place], slots[rider])
+    is_done = False
+    while not is_done:
+        _fill_costs(world, batch, slots, costs, by_taxi)
+        chosen = cheapest_assignment(costs.reshape((rows, columns)))
+        is_done = _give_orders(world, batch, slots, chosen, by_taxi)
