@@ -100,7 +100,7 @@ def test_a_controller_sees_the_batteries_and_orders_a_charge(tmp_path):
     ],
 )
 def test_orders_that_a_battery_forbids(tmp_path, order, cause):
-    config = electric(tmp_path, [(0, 1, 4)], [1], OWN | {"fleet.start_charge": 0.6})
+    config = electric(tmp_path, [(1, 1, 4)], [1], OWN | {"fleet.start_charge": 0.6})
     with pytest.raises(taxisim.ControllerError, match=cause):
         taxisim.run(config, controller=Scripted({10: [order]}))
 

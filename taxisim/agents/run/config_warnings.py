@@ -30,6 +30,7 @@ def cautions(inputs: Inputs, scenario: AgentsScenario) -> list[str]:
         *_aim(scenario),
         *_bookings(inputs, scenario),
         *_rounded_halts(scenario),
+        *(roster.notes.warnings if (roster := roster_of(scenario.fleet)) else ()),
         *_refused_early(scenario),
         *_replaced_wheelchairs(inputs.demand, scenario),
         *_illegal_duties(scenario),

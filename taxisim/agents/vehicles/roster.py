@@ -54,7 +54,7 @@ def _place(name: str, known: list[str]) -> int | str:
 
 def roster_of(fleet: TaxiFleet) -> Roster | None:
     if isinstance(fleet.duties, Path):
-        return _from_file(fleet.duties, stamp_of(fleet.duties))
+        return _from_file(fleet.duties, repr(stamp_of(fleet.duties)))
     return _from_rows(fleet.duties) if fleet.duties else None
 
 
