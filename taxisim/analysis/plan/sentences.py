@@ -46,6 +46,7 @@ def sentences(answer: Answer) -> list[str]:
         *input_caveats(finding),
         *wheelchair_sentences(figures, scenario.service.share, bool(scenario.fleet.types)),
         *hardest(finding),
+        *_worst_thin_hour(answer),
         *_closing(answer),
         *thin_periods(finding),
         *worst_areas(finding),
@@ -202,6 +203,22 @@ def _cautions(answer: Answer) -> Iterator[str]:
         )
     if (days := finding.scenario.service.days) and finding.day_count == 1:
         yield f"Warning: one day cannot show what {100 * days:g}% of days need."
+
+
+def _worst_thin_hour(answer: Answer) -> Iterator[str]:
+    """A plan saves most in quiet hours, and its proof has runs enough to show what that does."""
+    finding = answer.finding
+    hours, judged = (
+        [h for h in finding.hours if h["requests"] >= 1],
+        finding.worst_first(finding.hours),
+    )
+    least = min([finding.promise.share, *(hour["share_in_time"] for hour in judged)])
+    worst = min(hours, key=lambda hour: hour["share_in_time"], default=None)
+    if worst and worst["share_in_time"] < least - _CLEARLY_WORSE:
+        yield (
+            f"Of the hours with few requests, the worst is {span_text(worst, worst, finding.hours)}"
+            f", with {percent(worst['share_in_time'])} of about {worst['requests']:.0f} in time."
+        )
 
 
 def _closing(answer: Answer) -> Iterator[str]:

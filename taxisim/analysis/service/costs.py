@@ -74,7 +74,8 @@ def cost_caveats(figures: Figures, prices: Prices, is_electric: bool) -> Iterato
 
 def split_of_a_day(figures: Figures, prices: Prices) -> str:
     known = {p: amount for p in PARTS if (amount := figures[f"{p}_per_day"]) is not None}
-    hours = f" ({figures['paid_hours_per_day']:,.0f} paid hours)"
+    paid = figures["paid_hours_per_day"]
+    hours = f" ({round(paid, int(paid < 100)):,.10g} paid hours)"
     parts = [
         f"{part} {money(known[part], prices.currency)}{hours * (part == 'drivers')}"
         for part in sorted(known, key=known.__getitem__, reverse=True)
