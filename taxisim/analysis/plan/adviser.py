@@ -7,6 +7,7 @@ import numpy as np
 
 from taxisim.analysis.plan.bench import Bench, Tried
 from taxisim.analysis.plan.highs import Program
+from taxisim.analysis.plan.neighbours import neighbours
 from taxisim.analysis.plan.program import (
     Group,
     Terms,
@@ -22,6 +23,7 @@ from taxisim.base.arrays import Floats
 _OWN_ERROR, _ERROR_BY_DISTANCE = 0.03, 2.0
 """Of a strain, as a share, if it is read off another plan."""
 _PULL_TO_THE_MODEL = 0.03
+_HOPELESS = 2.0
 _OTHER_PLUGS = 0.1
 """As a distance. Plans with fewer plugs are left out altogether."""
 
@@ -46,6 +48,18 @@ class Adviser:
     def propose(self, ask: Ask) -> Roster | None:
         with self._bench.trials.budgeted.working():
             return self.terms.solved(self._program(ask), ask.near.roster)
+
+    def nearby(self, ask: Ask, others: Sequence[Tried]) -> Roster | None:
+        """The most promising that has not been tried, one duty away from `near` or `others`."""
+        with self._bench.trials.budgeted.working():
+            groups = [self._group(number, ask) for number in range(len(self._responses))]
+            found = [
+                pair
+                for tried in (ask.near, *others)
+                for pair in neighbours(tried.roster, self.terms, groups, ask.most_cost or np.inf)
+                if pair[0] < _HOPELESS and pair[1].key not in self._bench.tried
+            ]
+            return min(found, key=lambda pair: pair[0])[1] if found else None
 
     def room_left(self, best: Tried) -> float | None:
         """What the model would save a day, if it could have fractions of duties."""

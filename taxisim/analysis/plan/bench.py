@@ -18,8 +18,9 @@ from taxisim.config.agents import AgentsScenario
 _LATE_RIDERS_IN_ALL, _LATE_RIDERS_IN_A_PART = 4000, 150
 """A proof has runs enough for the promise to allow so many."""
 _FEWEST_RUNS, _MOST_RUNS, _FEWEST_IN_A_HURRY = 32, 1024, 8
+_FEWEST_REQUESTS, _MOST_REQUESTS = 100, 250_000
 _BATCHES_IN_A_PROOF, _PROOFS_IN_A_SEARCH = 8, 10
-_AIMED_ERRORS, _AIM_ACROSS_DAYS = 2.5, 1.04
+_AIMED_ERRORS, _AIM_ACROSS_DAYS = 2.2, 1.04
 """A plan has to keep the promise by so much, or it would often fail its proof."""
 _ERRORS_TO_FAIL, _ERRORS_TO_PASS = 1.0, 2.0
 
@@ -61,17 +62,24 @@ class Bench:
         while full > _FEWEST_IN_A_HURRY and _PROOFS_IN_A_SEARCH * full * a_run > seconds:
             full //= 2
         self.full: int = full
-        """The runs of a proof, and the most that a plan gets in the search."""
+        """The usual runs of a proof, and of a plan in the search that is hard to judge."""
+        self._most = full
+        """Where the next plan is far dearer, more runs allow a narrower margin."""
+        while (
+            2 * self._most * max(parts.requests[0], _FEWEST_REQUESTS) <= _MOST_REQUESTS
+            and 2 * _PROOFS_IN_A_SEARCH * self._most * a_run <= seconds
+        ):
+            self._most *= 2
         days = max(1, len(trials.days))
         self._batch = days * math.ceil(max(2, full // _BATCHES_IN_A_PROOF) / days)
 
-    def run(self, roster: Roster) -> Tried:
-        """A plan that is known gets as many runs again, up to those of a proof."""
+    def run(self, roster: Roster, most: int = 0) -> Tried:
+        """A plan that is known gets as many runs again, up to those of a proof or to `most`."""
         base = cast(AgentsScenario, self.trials.scenario)
         tried = self.tried.get(roster.key) or Tried(roster, base.changed(roster.settings(base)))
         if roster.plugs:  # So that the sites are not described again with each number of plugs.
             self.trials.budgeted.runner.facts_of_variant(tried.scenario)
-        if len(tried.runs) < self.full:
+        if len(tried.runs) < max(self.full, most):
             numbers = self.trials.new_replicates(len(tried.runs) or self._batch)
             task = f"Trying a plan with {counted(int(roster.vehicles.sum()), 'vehicle')}"
             made = self.trials.run([(tried.scenario, n) for n in numbers], "search", task)
@@ -79,30 +87,35 @@ class Bench:
             self.tried[roster.key] = tried
         return tried
 
-    def strains(self, tried: Tried) -> tuple[Floats, Floats]:
-        """Each part's strain with the margin that a proof needs, and its standard error."""
+    def strains(self, tried: Tried, runs: int = 0) -> tuple[Floats, Floats]:
+        """Each part's strain with the margin that a proof of `runs` needs, and its error."""
         strain, spread = self.parts.strains(tried.runs)
         allowed = allowed_late(self.parts.promise) * np.maximum(self.parts.requests, 1e-9)
         least = np.sqrt(0.5 / allowed) * self.parts.judged  # A few runs may have no late rider.
         error = np.maximum(spread, least) / math.sqrt(len(tried.runs))
-        aimed = strain + _AIMED_ERRORS * spread / math.sqrt(self.full)
+        aimed = strain + _AIMED_ERRORS * spread / math.sqrt(max(self.proof_runs(tried), runs))
         if self.parts.promise.days is not None:
             by_day = np.arange(len(strain)) != self.parts.wheelchairs
             aimed[by_day] = strain[by_day] * _AIM_ACROSS_DAYS
         return aimed * self.margin, error * self.margin
 
-    def may_pass(self, tried: Tried) -> bool:
-        strain, error = self.strains(tried)
-        return bool((strain - _ERRORS_TO_FAIL * error * (len(tried.runs) < self.full) <= 1).all())
+    def proof_runs(self, tried: Tried) -> int:
+        return max(self.full, len(tried.runs))
 
-    def passes(self, roster: Roster) -> bool:
+    def may_pass(self, tried: Tried, runs: int = 0) -> bool:
+        """With the runs of a proof, or with that many."""
+        strain, error = self.strains(tried, runs)
+        doubt = error * (len(tried.runs) < max(self.full, runs))
+        return bool((strain - _ERRORS_TO_FAIL * doubt <= 1).all())
+
+    def passes(self, roster: Roster, is_worth_more: bool = False) -> bool:
         """It doubles the plan's runs until they tell."""
-        tried = self.tried.get(roster.key) or self.run(roster)
-        while self.may_pass(tried):
+        tried, most = self.tried.get(roster.key) or self.run(roster), self._most * is_worth_more
+        while self.may_pass(tried, most):
             strain, error = self.strains(tried)
-            if len(tried.runs) >= self.full or (strain + _ERRORS_TO_PASS * error <= 1).all():
+            if (strain + _ERRORS_TO_PASS * error * (len(tried.runs) < self.full) <= 1).all():
                 return True
-            self.run(roster)
+            self.run(roster, most)
         return False
 
 

@@ -71,7 +71,9 @@ class Planner:
             has_time = self._budgeted.share_spent < 1
             return self._answer(bench, proof, NO_FLEET if has_time else OUT_OF_TIME, "limit")
         has_wheelchairs = bool(bench.parts.judged[bench.parts.wheelchairs])
-        adviser = Adviser(bench, terms, first_responses(ample.scenario, ample, has_wheelchairs))
+        adviser = Adviser(
+            bench, terms, first_responses(self._setting.scenario, ample, has_wheelchairs)
+        )
         search = Search(bench, adviser, ample)
         stopped_by = self._search(search, bench)
         plan, proof, failures = self._proved(search, start)
@@ -105,7 +107,14 @@ class Planner:
         """With the number of proofs that failed before."""
         bench, plan, attempt = start.bench, search.best, 0
         while True:
-            proof = prove(self._trials, bench.parts, plan.roster, bench.full, self._unseen, attempt)
+            proof = prove(
+                self._trials,
+                bench.parts,
+                plan.roster,
+                bench.proof_runs(plan),
+                self._unseen,
+                attempt,
+            )
             if proof.holds or attempt == _MOST_PROOFS or plan is start.ample:
                 return plan, proof, attempt
             log.info("That plan fails its proof. It is mended, and proved again on other seeds.")

@@ -91,7 +91,7 @@ class Response:
         return np.asarray(own + before * self.neighbours[0] + after * self.neighbours[1])
 
     def vehicles(self, roster: Roster) -> Floats:
-        return self._counted(_at_work(roster))
+        return self.counted(_at_work(roster))
 
     def late_share(self, vehicles: Floats) -> Floats:
         """The last axis is that of the slots."""
@@ -104,7 +104,7 @@ class Response:
         requests, late = np.array([(each.requests, each.late) for each in seen]).transpose(1, 0, 2)
         found, count, there = self, len(self.usual), self._place(self.vehicles(near))
         for _ in range(_ITERATIONS):
-            vehicles = found._counted(at_work)
+            vehicles = found.counted(at_work)
             place, share = found._place(vehicles), found.late_share(vehicles).clip(1e-4, 0.999)
             slope = share * (1 - share)
             error = _OWN_ERROR + _ERROR_BY_DISTANCE * abs(place - there)
@@ -128,7 +128,8 @@ class Response:
         shift = np.linalg.solve(root, rng.standard_normal(len(self.values)))
         return replace(self, values=self.values + boldness * shift)
 
-    def _counted(self, at_work: Floats) -> Floats:
+    def counted(self, at_work: Floats) -> Floats:
+        """The last axes of `at_work` are those of `_at_work`."""
         works, stops = np.moveaxis(at_work, -3, 0)
         return np.asarray(self.worth @ (works - self.stopping * stops) @ self.blend.T)
 
@@ -137,10 +138,10 @@ class Response:
 
     def _by_weight(self, at_work: Floats) -> Floats:
         """(plans, slots, weights): how the logarithm of the odds changes with each weight."""
-        count, place = len(self.usual), self._place(self._counted(at_work))
+        count, place = len(self.usual), self._place(self.counted(at_work))
         nudges = _NUDGE * np.eye(len(self.values))[: -2 * count]
         others = [replace(self, values=self.values + nudge) for nudge in nudges]
-        changes = [other._place(other._counted(at_work)) - place for other in others]
+        changes = [other._place(other.counted(at_work)) - place for other in others]
         powers = np.maximum(self.values[-count:], _LEAST_POWER)
         return np.asarray(-powers[:, None] * np.stack(changes, axis=-1) / _NUDGE)
 

@@ -13,6 +13,7 @@ from taxisim.analysis.plan.plugs import choose_plugs, with_fewer_plugs
 from taxisim.analysis.plan.roster import Roster
 from taxisim.base.feedback import log
 from taxisim.base.wording import counted, money, percent
+from taxisim.model.service import HOUR
 
 _STEERING = (
     *((math.inf, 0.0), (1.5, 0.0), (1.4, 0.5), (1.3, 1.0)),
@@ -23,7 +24,8 @@ _ROUNDS_BEFORE_PLUGS = 3
 _MOST_STEPS_TO_SETTLE, _LOWER_AIM = 8, 0.94
 _LEAST_SAVING = 0.004
 _MISSES, _MISSES_WHERE_STEPS_ARE_LARGE, _LARGE_STEP = 3, 12, 0.01
-_MOST_TRIMS = 30
+_MOST_TRIMS, _MOST_DUTIES_TO_CHANGE = 40, 30
+_WORTH_MORE_RUNS = 0.02
 
 
 class Search:
@@ -50,16 +52,12 @@ class Search:
 
     def trim(self) -> None:
         """Ask for any cheaper plan, until several in a row have failed."""
-        terms, misses = self._adviser.terms, 0
+        misses = 0
         for _ in range(_MOST_TRIMS):
-            cost = terms.cost(self.best.roster)
-            step = terms.hour.min() * terms.shapes.slots.step / 3600 / cost
-            if misses >= (_MISSES_WHERE_STEPS_ARE_LARGE if step > _LARGE_STEP else _MISSES):
+            is_small = self._step(self.best) > _LARGE_STEP
+            if misses >= (_MISSES_WHERE_STEPS_ARE_LARGE if is_small else _MISSES):
                 break
-            ask = Ask(
-                self.best, boldness=min(misses / 2, 1.5), most_cost=cost * (1 - _LEAST_SAVING)
-            )
-            if (roster := self._adviser.propose(ask)) is None:
+            if (roster := self._cheaper(misses)) is None:
                 break
             misses = 0 if self.offer(roster) else misses + 1
         hopefuls = sorted(self._bench.tried.values(), key=lambda tried: tried.cost)
@@ -108,6 +106,31 @@ class Search:
         with self._bench.trials.regardless_of_time():
             return self._bench.run(roster)
 
+    def _step(self, tried: Tried) -> float:
+        """The least share by which its cost can change."""
+        terms = self._adviser.terms
+        hours = terms.shapes.slots.step / HOUR if terms.shapes.rules else np.inf
+        return float(terms.hour.min() * hours / terms.cost(tried.roster))
+
+    def _cheaper(self, misses: int) -> Roster | None:
+        """By the integer program, and for a small plan every other time by changing one duty."""
+        terms, tried = self._adviser.terms, self._bench.tried
+        most = terms.cost(self.best.roster) * (1 - _LEAST_SAVING)
+        ask = Ask(self.best, boldness=min(misses / 2, 1.5), most_cost=most)
+        is_small = self.best.roster.counts.sum() <= _MOST_DUTIES_TO_CHANGE
+        if not (is_small and misses % 2):
+            roster = self._adviser.propose(ask)
+            if not is_small or (roster and roster.key not in tried):
+                return roster
+        cheaper = [
+            each
+            for each in tried.values()
+            if each.roster.shapes is terms.shapes and each.roster.plugs == self.best.roster.plugs
+            if terms.cost(each.roster) <= most
+        ]
+        nearest = sorted(cheaper, key=lambda each: self._bench.strains(each)[0].max())[:2]
+        return self._adviser.nearby(ask._replace(boldness=0), nearest)
+
     def _first_to_pass(self, ask: Ask) -> Tried | None:
         for _ in range(_MOST_STEPS_TO_SETTLE):
             if (roster := self._adviser.propose(ask)) is None:
@@ -119,7 +142,9 @@ class Search:
         return None
 
     def _passed(self, roster: Roster) -> Tried | None:
-        is_new, passes = roster.key not in self._bench.tried, self._bench.passes(roster)
+        is_new, cost = roster.key not in self._bench.tried, self._adviser.terms.cost
+        saves_much = cost(roster) < cost(self.best.roster) * (1 - _WORTH_MORE_RUNS)
+        passes = self._bench.passes(roster, saves_much and self._step(self.best) > _LARGE_STEP)
         tried = self._bench.tried[roster.key]
         if is_new:
             self._said(tried, ", and it passes" * passes)
