@@ -170,7 +170,9 @@ FEATURES: dict[Feature, Callable[[Any], Any]] = {
     Feature("part of the fleet is off duty", ("fleet.schedule",)): lambda s: (
         s.fleet.schedule and min(s.fleet.schedule.values()) < 1
     ),
-    Feature("drivers work set duties, with breaks", ("fleet.duties",)): lambda s: s.fleet.duties,
+    Feature(
+        "drivers work set duties, with the breaks that those have", ("fleet.duties",)
+    ): lambda s: s.fleet.duties,
     Feature("riders walk to stops", ("stops",)): lambda s: s.stops.are_used,
     Feature("some riders are in wheelchairs", ("riders.wheelchair_share",), FORMS): lambda s: (
         s.riders.wheelchair_share
@@ -198,6 +200,9 @@ FEATURES: dict[Feature, Callable[[Any], Any]] = {
             "charging",
         ),
     ): lambda s: s.fleet.is_electric,
+    Feature("taxis also charge in lulls, so that they meet the peaks full"): lambda s: (
+        s.fleet.is_electric and s.charging.policy == "ahead"
+    ),
     Feature("some riders hail", ("policy.hailing_share",), _ANY_POLICY): lambda s: (
         0 < s.hailing_share < 1
     ),
@@ -240,9 +245,7 @@ ASSUMPTIONS = (
         "every taxi takes wheelchairs", ("fleet.types",), lambda s: s.riders.wheelchair_share
     ),
     Assumption("getting in and out takes no time", ("riders.boarding_time",)),
-    Assumption(
-        "riders wait however long it takes", applies=lambda s: not FEATURES[RIDERS_LEAVE](s)
-    ),
+    Assumption("no rider tires of waiting", applies=lambda s: not FEATURES[RIDERS_LEAVE](s)),
     Assumption("no taxi has to refuel or charge", ("fleet.battery",)),
     Assumption("no taxi breaks down, and no rider fails to turn up"),
     Assumption("every drive takes exactly the time expected, however many taxis there are"),

@@ -81,7 +81,10 @@ def _without_advice(line: str) -> tuple[str, str]:
     ends = [end.start() for end in re.finditer(r"[.:] ", line[: found.start() if found else 0])]
     if not ends:
         return line, ""
-    return f"{line[: ends[-1]]}.", capitalised(line[ends[-1] + 2 :])
+    advice = line[ends[-1] + 2 :]
+    return f"{line[: ends[-1]]}.", advice if _FOR_USERS.match(f" {advice}", 1) else capitalised(
+        advice
+    )
 
 
 def _statements(named_rows: list[tuple[str, Row]]) -> list[Statement]:

@@ -48,14 +48,17 @@ def _rule(feature: Feature, scenario: AgentsScenario, with_values: bool) -> str:
 
 
 def _values(section: BaseModel, keys: tuple[str, ...], prefix: str = "") -> Iterator[str]:
-    """Of those among `keys` that are in effect: any that has a name, and numbers that were set."""
+    """Of those among `keys` that are in effect: any that has a name, and numbers that were set.
+
+    Not the charge at the start, which a repeated day replaces. The answer gives the true one.
+    """
     for name, field in type(section).model_fields.items():
         key, value = prefix + name, getattr(section, name)
         if isinstance(value, BaseModel):
             yield from _values(value, keys, f"{key}.")
         elif value and value != math.inf and any(f"{key}.".startswith(f"{k}.") for k in keys):
             is_set_number = type(value) in (int, float) and value != field.default
-            if key in NAMES or is_set_number:
+            if (key in NAMES or is_set_number) and key != "fleet.start_charge":
                 yield setting_text(key, value.name if isinstance(value, Path) else value)
 
 

@@ -26,7 +26,7 @@ def said(settings):
         ({"horizon": "1 day", "demand.rate": 0.001}, "on duty 24 hours a day", "start to end"),
         ({"fleet.schedule": {"00:00": 0.5}}, "on duty: 50% all day", "Every taxi is on duty"),
         ({"riders.boarding_time": 60}, "(time to get in: 1 min)", "takes no time"),
-        ({"riders.max_wait": "promise"}, "are refused: 5 min", "however long"),
+        ({"riders.max_wait": "promise"}, "are refused: 5 min", "tires of waiting"),
         ({"sweep.sharing.p_s": [0, 0.5, 1]}, "In some cases, riders share taxis.", "50%"),
         ({"cases": {"a": {}, "b": {"policy.idle": "stay"}}}, "cases, vacant taxis stand", "idle"),
     ],
