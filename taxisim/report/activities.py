@@ -19,7 +19,7 @@ LOOKS = {
     "to_charger": Look("driving to a charger", "#56B4E9", "#7fe7f5", ">"),
     "queueing": Look("queueing for a plug", "#882255", "#e0457b", "X"),
     "charging": Look("charging", "#C9B400", "#d9f24f", "P"),
-    "to_depot": Look("driving to the depot", "#E69F00", "#ff8a5c", "v"),
+    "to_depot": Look("driving to the depot", "#7A5230", "#ff8a5c", "v"),
     "break": Look("on a break", "#CC79A7", "#b09a84", "d"),
     "off_duty": Look("off duty", "#666666", "#566173", "D"),
 }

@@ -40,9 +40,11 @@ def about_values(table: ValueTable) -> list[str]:
     return [
         f"With these values, {counted(about.fleet_size, 'taxi')} picked up {after} of riders "
         f"within {duration(about.wait)}, against {before} without them.",
-        f"They were learned from {source}, for riders who {'hail' if about.hails else 'book'}"
+        "A value says how much good a vacant taxi does at a place and time of day. Taxis are "
+        "steered towards the places with high values.",
+        f"The values were learned from {source}, for riders who {'hail' if about.hails else 'book'}"
         + ", of whom some may be refused for the sake of others" * about.selects
-        + ". On those same trips they have foresight, so judge them on other days.",
+        + ". The figures above are of those same trips, so they flatter: judge on other days.",
     ]
 
 
@@ -50,7 +52,8 @@ def pictures(table: ValueTable, nodes: pa.Table) -> Iterator[Picture | str]:
     slots = np.flatnonzero(table.about.days)
     meaning = (
         "The riders in time that one more vacant taxi would add, beside the other "
-        f"{table.about.fleet_size:,}. A rider {duration(table.about.horizon)} later counts 37%."
+        f"{table.about.fleet_size:,}. The later a rider asks, the less that counts: about a third "
+        f"after {duration(table.about.horizon)}."
     )
     yield _map(table, nodes, slots, meaning)
     if len(slots) > 1:
@@ -80,8 +83,10 @@ def _through_the_day(table: ValueTable, slots: np.ndarray, meaning: str) -> Pict
     bands = np.full((3, len(table.worth)), np.nan)
     bands[:, slots] = np.percentile(table.worth[slots], [10, 50, 90], axis=1)
     hours = (np.arange(len(table.worth)) + 0.5) * table.slot / HOUR
-    axes.fill_between(hours, bands[0], bands[2], color=BLUE, alpha=0.2, lw=0, label="8 nodes in 10")
-    axes.plot(hours, bands[1], color=BLUE, label="the median node")
+    axes.fill_between(
+        hours, bands[0], bands[2], color=BLUE, alpha=0.2, lw=0, label="8 places in 10"
+    )
+    axes.plot(hours, bands[1], color=BLUE, label="the median place")
     axes.set(xlabel="Time of day", ylabel="Riders", ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 3, 6, 10]))
     axes.xaxis.set_major_formatter(lambda hour, _: clock(hour * HOUR))

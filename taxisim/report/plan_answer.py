@@ -4,7 +4,7 @@ from taxisim.base.wording import duration, money, percent
 from taxisim.report.sized import Sized
 from taxisim.report.words import Row, Tile
 
-_SAID_FIRST = ("At a fare of", "That is ")
+_SAID_FIRST = ("At a fare of", "The plan costs ")
 
 
 def plans_first(points: list[Sized]) -> list[Sized]:

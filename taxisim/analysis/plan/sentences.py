@@ -125,8 +125,8 @@ def _saving(answer: Answer) -> Iterator[str]:
     fleet = f"{vehicles} and {counted(len(roster.duties), 'driver')}"
     if saved >= _SMALL_SAVING:
         yield (
-            f"That is {saved:.0%} less than the cheapest constant fleet found, which has all its "
-            f"vehicles on the road all day under the same rules: {fleet}, for {cost} a day."
+            f"The plan costs {saved:.0%} less than the cheapest constant fleet found, which has "
+            f"all its vehicles on the road all day under the same rules: {fleet}, for {cost} a day."
         )
     elif saved > -_SMALL_SAVING:
         yield "A constant fleet, with all its vehicles on the road all day, costs no more."

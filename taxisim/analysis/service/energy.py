@@ -94,10 +94,9 @@ def _plug_sentence(figures: Figures) -> str:
     said += f", and {driving} of the driving is to them. "
     if not (longest := figures["longest_queue_time"]):
         return f"{said}No taxi has to queue."
-    return (
-        f"{said}A taxi queues {duration(round(wait))} for a charge on average, and up to "
-        f"{duration(round(longest))}."
-    )
+    said += f"A taxi on duty queues {duration(round(wait))} for a charge on average"
+    # The longest is a mean over the runs, and is 0 in those where no taxi on duty charges.
+    return said + f", and up to {duration(round(longest))}" * (longest >= wait) + "."
 
 
 def _balance(figures: Figures) -> Iterator[str]:
