@@ -13,8 +13,8 @@ from taxisim.agents.engine import load
 from taxisim.cli.terminal import say_table
 from taxisim.demand.place_files import read_places
 from taxisim.report.columns import cells_of, fleet_cell, formatted
-from taxisim.report.figures.marks import curve, scale_x, scale_y
-from taxisim.report.figures.style import COLOURS, MARKERS, new_figure, shared_legend
+from taxisim.report.figures.marks import curve, mark_none, scale_x, scale_y
+from taxisim.report.figures.style import BLUE, new_figure, shared_legend
 from taxisim.report.files import save_figure
 from taxisim.report.words import estimate
 
@@ -33,10 +33,12 @@ BEST = {
     "riders.max_wait": "10 min",
     "charging.policy": "ahead",
 }
-PROMISE = {"wait": "10 min", "share": "95%"}
+LONGER = 1.32
+"""HIVE's loaded kilometres over those of the shortest routes."""
+AS_FAR_AS_HIVE = AS_HIVE | {"network.slowdown": LONGER, "fleet.consumption": 0.14 * LONGER}
 POLICIES = ["threshold", "ahead"]
-PLUGS = [1, 2, 3, 4, 6]
-"""At each of the 15 stations."""
+SITES, PLUGS = 6, [3, 4, 5, 7, 12]
+"""On the sample day: the sites, and the plugs at each."""
 
 
 def manhattan(data: Path, settings: dict) -> taxisim.Config:
@@ -82,25 +84,31 @@ def figures(config: taxisim.Config) -> dict[str, float]:
 def beside_hive(data: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         starts = hives_starts(data, Path(scratch, "starts.csv"))
-        near, best = (figures(manhattan(data, starts | rules)) for rules in (AS_HIVE, BEST))
+        near, far, best = (
+            figures(manhattan(data, starts | rules)) for rules in (AS_HIVE, AS_FAR_AS_HIVE, BEST)
+        )
+    far |= {name: LONGER * km for name, km in far.items() if name.startswith("km")}
+
+    def cell(name: str, ours: dict[str, float]) -> str:
+        difference = f" ({ours[name] / HIVE[name] - 1:+.0%})" if name in HIVE else ""
+        return f"{ours[name]:,.0f}{difference}"
+
     lines = [
         (
             name,
             f"{HIVE[name]:,}" if name in HIVE else "",
-            f"{near[name]:,.0f}",
-            f"{near[name] / HIVE[name] - 1:+.0%}" if name in HIVE else "",
-            f"{best[name]:,.0f}",
+            *(cell(name, ours) for ours in (near, far, best)),
         )
         for name in near
     ]
-    say_table(("", "HIVE", "rules as HIVE's", "difference", "best policy"), lines)
+    say_table(("", "HIVE", "its rules", "with routes 32% longer", "best policy"), lines)
     print("Targets: under 500 CPU ms with HIVE's rules, and 16,700 pick-ups with the best policy.")
 
 
-def fleets(config: taxisim.Config, jobs: int, precision: float) -> list[dict]:
-    rows = taxisim.size(config, **PROMISE, precision=precision, jobs=jobs)["size"].to_pylist()
+def fleets(config: taxisim.Config, jobs: int, budget: float) -> list[dict]:
+    rows = taxisim.size(config, precision="3%", budget=budget, jobs=jobs)["size"].to_pylist()
     columns = {
-        "plugs at a station": formatted("charging.plugs"),
+        "plugs at a site": formatted("charging.plugs"),
         "charging": formatted("charging.policy"),
         "taxis": fleet_cell,
         "plugs in use": formatted("plug_use", "{:.0%}".format),
@@ -110,41 +118,45 @@ def fleets(config: taxisim.Config, jobs: int, precision: float) -> list[dict]:
     return rows
 
 
-def scarce_plugs(data: Path, jobs: int) -> None:
-    settings = {
+def scarce_plugs(data: Path, jobs: int, budget: float) -> None:
+    """With HIVE's curve, 15 plugs do not supply the energy for 95% of the riders."""
+    settings = BEST | {
         "fleet.start": "demand",
-        "policy": BEST["policy"],
-        "charging.without": BASES,
-        "charging.plugs": 1,
+        "service": {"wait": "10 min", "share": "95%"},
+        "charging": {"sites": data / "hive-manhattan/stations.csv", "without": BASES, "plugs": 1},
         "sweep": {"charging.policy": POLICIES},
     }
-    fleets(manhattan(data, settings), jobs, 0.01)
+    del settings["charging.policy"]
+    print("95% within 10 min, with the default curve:")
+    fleets(manhattan(data, settings), jobs, budget)
+    print("90% within 10 min, with HIVE's curve:")
+    fleets(
+        manhattan(data, settings | {"charging.curve": HIVE_CURVE, "service.share": 0.9}),
+        jobs,
+        budget,
+    )
     print("Target: `ahead` needs fewer taxis than `threshold`.")
 
 
-def against_plugs(data: Path, jobs: int, path: Path) -> None:
+def against_plugs(data: Path, jobs: int, budget: float, path: Path) -> None:
     settings = {
         "fleet": {"battery": "50 kWh", "consumption": "14 kWh/100km"},
-        "policy": {"idle": "forecast"},
-        "charging": {"sites": data / "hive-manhattan/stations.csv", "without": BASES},
-        "sweep": {"charging.policy": POLICIES, "charging.plugs": PLUGS},
+        "policy": {"idle": "forecast", "queue": "nearest"},
+        "charging": {"sites": SITES, "power": "50 kW", "policy": "ahead"},
+        "sweep": {"charging.plugs": PLUGS},
     }
     began, cpu = time.perf_counter(), time.process_time()
-    rows = fleets(taxisim.load(data / "manhattan-day/sample-day.yaml", settings), jobs, 0.02)
+    rows = fleets(taxisim.load(data / "manhattan-day/sample-day.yaml", settings), jobs, budget)
     figure, (axes,) = new_figure()
-    for policy, colour, marker in zip(POLICIES, COLOURS, MARKERS, strict=False):
-        found = [estimate(row, "n_service") for row in rows if row["charging.policy"] == policy]
-        curve(
-            axes,
-            [15 * n for n in PLUGS],
-            found,
-            bars=True,
-            color=colour,
-            marker=marker,
-            label=policy,
-        )
-    scale_x(axes, "Plugs of 50 kW, at 15 stations", whole=True)
-    scale_y(axes, "Taxis", [estimate(row, "n_service") for row in rows], may_be_log=False)
+    plugs, found = [SITES * n for n in PLUGS], [estimate(row, "n_service") for row in rows]
+    curve(axes, plugs, found, bars=True, color=BLUE, marker="o", label="taxis needed")
+    mark_none(
+        axes,
+        [n for n, row in zip(plugs, rows, strict=True) if row["status"] == "no_fleet"],
+        "no fleet is enough",
+    )
+    scale_x(axes, f"Plugs of 50 kW, at {SITES} sites", whole=True)
+    scale_y(axes, "Taxis for 95% within 5 min", found, may_be_log=False)
     shared_legend(figure)
     save_figure(figure, path)
     took, cpu = time.perf_counter() - began, time.process_time() - cpu
@@ -157,6 +169,7 @@ def main() -> None:
     )
     parser.add_argument("--data", type=Path, help="the folder with the public data sets")
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--budget", type=float, default=300, help="seconds for each fleet")
     parser.add_argument("--only", choices=["hive", "ahead", "plugs"])
     parser.add_argument("--figure", type=Path, default=Path("results/vehicles-against-plugs.png"))
     options = parser.parse_args()
@@ -167,9 +180,9 @@ def main() -> None:
     if options.only in (None, "hive"):
         beside_hive(data)
     if options.only in (None, "ahead"):
-        scarce_plugs(data, options.jobs)
+        scarce_plugs(data, options.jobs, options.budget)
     if options.only in (None, "plugs"):
-        against_plugs(data, options.jobs, options.figure)
+        against_plugs(data, options.jobs, options.budget, options.figure)
 
 
 if __name__ == "__main__":

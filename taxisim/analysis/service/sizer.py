@@ -22,6 +22,7 @@ from taxisim.config.service import Service
 from taxisim.config.units import DAY
 from taxisim.demand.demand import Day
 from taxisim.model.days import days_of, on_day
+from taxisim.model.energy import is_electric
 from taxisim.model.interface import model_of
 from taxisim.model.service import ServiceModel
 from taxisim.runner.api import ConfigSource
@@ -29,6 +30,8 @@ from taxisim.runner.runner import Runner
 
 _TAXIS_FOR_EACH_BUSY_ONE = 3
 _LEAST_MAX_FLEET = 1000
+_LESS_IF_ELECTRIC = 5
+"""A vast fleet never drives empty, so it could get by with too few plugs. That is no answer."""
 _USUAL_DAYS = 0.9
 
 
@@ -98,7 +101,10 @@ class Sizer:
         busy = self._model.busy_taxis(self._inputs, scenario)
         self.first_guess = max(2.0, _TAXIS_FOR_EACH_BUSY_ONE * busy)
         self.precision = search_limits.precision
-        self.max_fleet = search_limits.max_fleet or limits.usual_max_fleet(busy, _LEAST_MAX_FLEET)
+        usual = limits.usual_max_fleet(
+            busy / (_LESS_IF_ELECTRIC if is_electric(scenario) else 1), _LEAST_MAX_FLEET
+        )
+        self.max_fleet = search_limits.max_fleet or usual
         if (counted := getattr(scenario.fleet, "counted", 0)) > self.max_fleet:
             problem = f"counts {counted:,} vehicles, more than --max-fleet ({self.max_fleet:,})."
             raise SettingError("fleet.types", problem)

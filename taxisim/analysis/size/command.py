@@ -48,8 +48,9 @@ def size(
     `wait`, `share` and `every` replace those keys of the promise. `shifts` also plans the taxis on
     duty in each hour. The search at each point ends when the 95% interval is within `precision` (a
     share, or text such as "1%") or one taxi, or when `budget` (a duration) is spent. It goes up to
-    `max_fleet`: by default 50 times the busy taxis, and at least 1,000. The other arguments are
-    those of `sweep`. With several `demand.days`, the fleet is for a share of days like them.
+    `max_fleet`: by default 50 times the busy taxis (10 with batteries), and at least 1,000. The
+    other arguments are those of `sweep`. With several `demand.days`, the fleet is for a share of
+    days like them.
     """
     limits = SearchLimits.checked(precision, budget, max_fleet, jobs)
     loaded, promise = with_promise(config, "size", wait=wait, share=share, every=every)

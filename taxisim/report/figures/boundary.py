@@ -7,9 +7,18 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from taxisim.analysis.ensemble import Estimate
+from taxisim.analysis.n_star.answer import NO_FINITE_N_STAR
 from taxisim.base.arrays import spread
 from taxisim.report.figures.alt_text import extremes
-from taxisim.report.figures.marks import PHASE_SHADES, KeyScale, curve, scale_x, scale_y, set_title
+from taxisim.report.figures.marks import (
+    PHASE_SHADES,
+    KeyScale,
+    curve,
+    mark_none,
+    scale_x,
+    scale_y,
+    set_title,
+)
 from taxisim.report.figures.style import (
     BLACK,
     BLUE,
@@ -94,6 +103,8 @@ def _draw_boundary(axes: Axes, scale: KeyScale, rows: list[Row], top: float) -> 
         found = [estimate(row, column) for row in rows]
         if any(each.value or each.high for each in found):
             curve(axes, x, found, joined=scale.is_ordered, bars=True, **style)
+    hopeless = (scale.place(row) for row in rows if row["status"] == NO_FINITE_N_STAR)
+    mark_none(axes, hopeless, "no fleet keeps up")
     n_star, onset = (np.array([row[k] for row in rows], float) for k in ("n_star", "n_onset"))
     lower = np.where(onset < n_star, onset, n_star)
     ceiling = np.array([row.get("n_jam") or top for row in rows], float)

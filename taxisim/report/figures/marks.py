@@ -99,6 +99,12 @@ def curve(
         axes.plot(at[np.array(hollow)], mean[np.array(hollow)], **opened)
 
 
+def mark_none(axes: Axes, places: Iterable[float], label: str) -> None:
+    """A bar over the whole height, where no fleet of any size will do."""
+    for place in places:
+        axes.axvline(place, color=RED, alpha=0.3, lw=9, solid_capstyle="butt", label=label)
+
+
 def mark_boundary(axes: Axes, answer: Row) -> None:
     """The phases, and between them lines at the onset and at N*, with their intervals on top."""
     for name, (label, colour, dashes) in _BOUNDARIES.items():

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from matplotlib.axes import Axes
 
+from taxisim.analysis.service.search import NO_FLEET
 from taxisim.base.arrays import spread
 from taxisim.base.wording import counted, duration, percent
 from taxisim.report.figures.alt_text import extremes
@@ -11,6 +12,7 @@ from taxisim.report.figures.marks import (
     KeyScale,
     curve,
     mark_boundary,
+    mark_none,
     scale_share,
     scale_x,
     scale_y,
@@ -134,6 +136,9 @@ def fleet_along_keys(study: Study) -> Iterator[Picture]:
                 marker=marker,
                 label=literal(settings_text(group[0], others), 60, 2),
             )
+        if len(shown) == 1:
+            hopeless = (scale.place(row) for row in every_row if row["status"] == NO_FLEET)
+            mark_none(axes, hopeless, "no fleet is enough")
         scale.label(axes)
         scale_y(axes, FLEET_TITLE, (estimate(r, "n_service") for r in every_row), may_be_log=False)
         shared_legend(figure)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from taxisim.agents.chargers.budget import driving_power
 from taxisim.agents.kernel.state import NONE
 from taxisim.agents.run.energy.watch import EnergyWatch
 from taxisim.agents.run.estimates import period_of
@@ -76,14 +77,9 @@ def cycle_of(inputs: Inputs, scenario: AgentsScenario) -> float:
 
 def battery_life(inputs: Inputs, scenario: AgentsScenario) -> float:
     """Roughly the seconds between two charges of a taxi that drives all the time."""
-    network, config = inputs.network, scenario.charging
-    assert network.metres is not None
-    speed = float(network.metres.sum() / 1000 / network.seconds.mean(axis=0).sum())
-    return (config.to - config.below) * max(
-        each.battery / (speed * (each.consumption or 0) + (each.steady_draw or 0) / HOUR + 1e-12)
-        for each in scenario.fleet.all_types.values()
-        if each.battery
-    )
+    config, types = scenario.charging, scenario.fleet.all_types.values()
+    hours = (t.battery / (driving_power(inputs.network, t) or 1) for t in types if t.battery)
+    return HOUR * (config.to - config.below) * max(hours)
 
 
 def started(
