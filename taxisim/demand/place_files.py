@@ -60,7 +60,7 @@ def read_places(
         return Places(_snapped(path, xy, network, max_snap), table, found.notes)
     file = open_table(path, keys, what, (*PLACE_COLUMNS, *roles))
     file.allow_roles(["node", "lon", "lat", "x", "y", *roles])
-    file.ignore(keys.ignore)
+    file.ignore(keys.ignore, may_be_absent=bool(roles))
     table = file.read()
     if node := _node_column(table):
         named = positions(table.ids(node), network.ids)

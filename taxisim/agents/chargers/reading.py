@@ -1,5 +1,7 @@
 """Sites from a table or layer of places, HIVE's stations.csv included."""
 
+import unicodedata
+
 import numpy as np
 
 from taxisim.agents.chargers.sites import Sites
@@ -33,6 +35,7 @@ def sites_in(places: Places, word: str) -> Sites:
     name, plugs, power, on_duty = (table.find(*each) for each in (_NAME, _PLUGS, _POWER, _ON_DUTY))
     kind = None if power else table.find(_HIVE_KIND)
     written = table.texts(name).to_pylist() if name else [""] * len(table)
+    written = [" ".join(unicodedata.normalize("NFC", text).split()) for text in written]
     return Sites(
         tuple(text or f"{word} {row}" for row, text in enumerate(written, 1)),
         places.nodes,
@@ -82,6 +85,6 @@ def _unused(table: Table, used: set[str | None]) -> Notes:
         notes.warnings.append(
             f"{table.path.name}: nothing is read from {listed(doubtful)}. Every plug is taken to "
             "be there for the fleet alone, at all hours and with its full power. If that is right, "
-            "list such columns of charging.sites in charging.ignore."
+            "list such columns in charging.ignore."
         )
     return notes

@@ -75,7 +75,9 @@ def _known(scenario: AgentsScenario, network: Network, demand: Demand) -> Sites:
     elif config.sites is not None:
         parts.append(_placed(config.sites, network, *_trip_ends(scenario, network, demand)))
     if path := scenario.fleet.depots:
-        depots = sites_in(read_places(path, network, "fleet.depots", FARTHEST_DEPOT), "depot")
+        places = read_places(path, network, "fleet.depots", FARTHEST_DEPOT)
+        places.table.file.ignore(config.ignore, may_be_absent=True)
+        depots = sites_in(places, "depot")
         if config.sites is not None or (depots.plugs != NOT_GIVEN).any():
             depots = replace(depots, plugs=np.maximum(depots.plugs, 0))
         parts.append(depots)

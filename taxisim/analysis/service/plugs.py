@@ -34,7 +34,7 @@ def charging_at_fault(finding: Finding) -> Iterator[str]:
         yield (
             f"The plugs are the cause: they cannot supply the energy, so no fleet helps. Serving "
             f"every rider takes about {kwh(needed)} in a run, and {plugs} can give about "
-            f"{kwh(supply)} if never idle. It takes at least {least:,} such plugs, and more to "
+            f"{kwh(supply)} if never idle. It takes about {least:,} such plugs, and more to "
             f"keep their queues short. {_REMEDY}"
         )
     else:

@@ -11,6 +11,7 @@ from matplotlib.ticker import PercentFormatter
 
 from taxisim.analysis.ensemble import Estimate
 from taxisim.analysis.service.energy import TABLES, mean_rows
+from taxisim.analysis.service.search import FOUND
 from taxisim.base.arrays import Floats, spread
 from taxisim.base.wording import counted, duration
 from taxisim.report.activities import LOOKS
@@ -75,7 +76,8 @@ def charging(study: Study) -> Iterator[Picture | Table]:
 
 def _sized(study: Study) -> list[_Fleet]:
     found, keys = [], [*study.results.axes, "policy_name"]
-    for sized in leading_points(study):
+    points = leading_points(study)
+    for sized in [each for each in points if each.answer["status"] == FOUND] or points:
         tables = (grouped(study.rows(f"{sized.command}_{name}"), keys) for name in TABLES)
         energy, load, sites = (table.get(key_of(sized.answer, keys), []) for table in tables)
         found += [_Fleet(sized.point, sized.name, energy, load, sites)] if energy else []
@@ -121,7 +123,8 @@ def _load(study: Study, fleet: _Fleet, number: int) -> Picture:
     by_site = {
         rows[0]["site"]: _column(rows, "load") for rows in grouped(fleet.load, ["site"]).values()
     }
-    named = sorted(by_site, key=lambda site: -by_site[site].sum())[:_NAMED_SITES]
+    busiest = sorted(by_site, key=lambda site: -by_site[site].sum())[:_NAMED_SITES]
+    named = [site for site in by_site if site in busiest]
     layers = [
         (literal(site, 24, 1), by_site.pop(site), c)
         for site, c in zip(named, COLOURS, strict=False)
