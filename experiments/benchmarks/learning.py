@@ -74,7 +74,7 @@ def learn(config: Config, folder: Path, options: argparse.Namespace) -> Config:
 
 
 def means(config: Config, changes: Config, jobs: int) -> tuple[dict[str, Any], list[Any]]:
-    changes = changes | {"replicates": 4, "output.service": True}
+    changes = {"replicates": 4, "output.service": True} | changes
     results = taxisim.run(taxisim.load(config, changes), jobs=jobs)
     return taxisim.summarise(results.runs, []).to_pylist()[0], results["trip_lengths"].to_pylist()
 
@@ -121,19 +121,27 @@ def pooling(options: argparse.Namespace, folder: Path) -> None:
     config = neuradp(options.data, folder, options.taxis)
     trips = {"kind": "trips", "path": options.data / "neuradp" / "test-day.csv.gz", "spread": 0}
 
-    def served(name: str, keys: Config) -> dict[str, Any]:
-        row, lengths = means(config | {"demand": trips}, keys, options.jobs)
-        count = with_interval(row, "picked_up", ",.0f")
-        print(f"  {name} serves {count}, and {served_by_length(row['rider_hours'], lengths)}")
-        return row
+    def served(name: str, keys: Config) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The rules leave nothing to chance. Runs from random starts show the noise."""
+        day, at_random = (
+            config | {"demand": trips},
+            {"fleet.start": "uniform", "fleet.start_path": None},
+        )
+        row, lengths = means(day, keys | {"replicates": 1}, options.jobs)
+        others, _ = means(day, keys | at_random | {"replicates": 8}, options.jobs)
+        who = served_by_length(row["rider_hours"], lengths)
+        print(f"  {name} serves {row['picked_up']:,.0f}, and {who}")
+        print(f"    From random starts: {with_interval(others, 'picked_up', ',.0f')}.")
+        return row, others
 
     plain = served("Insertion with forecast", {})
     learned = served("With values, it", learn(config, folder, options))
-    report("more than without values", learned["picked_up_low"] > plain["picked_up_high"])
+    report("more than without values", learned[0]["picked_up"] > plain[0]["picked_up"])
+    report("beyond the noise", learned[1]["picked_up_low"] > plain[1]["picked_up_high"])
     config["policy"]["select_riders"] = True
     selecting = served("With select_riders, it", learn(config, folder, options))
     if options.taxis == 500:
-        report("at least 100,000", selecting["picked_up"] >= 100_000)
+        report("at least 100,000", selecting[0]["picked_up"] >= 100_000)
     print("  CEVD serves 93,060 with 500 taxis. Our travel times are a fit to the benchmark's.")
 
 

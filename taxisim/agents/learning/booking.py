@@ -24,14 +24,14 @@ _BLUR = 900.0
 _FETCH = 0.6
 """The drive to a rider, as a share of the longest that is in time."""
 _MOST_RIDERS = 100_000
-_SLOWER = 3.0
+_SLOWER = 4.0
 """Its empty drives count so many times as long: real taxis are not sent at once, nor all."""
 _CONTRAST = 0.1
 """Riders. It stands for the difference between zones, so that small ones are not blown up."""
 
 
 class Booking:
-    rounds, horizon_in_trips, step = 16, 6.0, 0.1
+    rounds, horizon_in_trips, step = 16, 6.0, 0.04
 
     def __init__(self, network: Network, layout: Layout, reach: float) -> None:
         self._zones, self._reach, roads = layout.zones, reach, network.mean_times()

@@ -39,7 +39,7 @@ def cautions(inputs: Inputs, scenario: AgentsScenario) -> list[str]:
         *_empty_start(inputs.demand, scenario),
         *_two_limits(scenario),
         *(inputs.forecast.warnings if inputs.forecast else ()),
-        *value_warnings(inputs.values, scenario, inputs.network, inputs.demand),
+        *value_warnings(inputs.values, scenario, inputs.demand),
     ]
 
 

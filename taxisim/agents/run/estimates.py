@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from taxisim.agents.chargers.budget import energy_notes
+from taxisim.agents.idle.learned.checks import mismatches
 from taxisim.agents.run.config_warnings import cautions
 from taxisim.agents.run.inputs import Inputs
 from taxisim.agents.run.steady_hour import busiest_hour
@@ -31,7 +32,11 @@ def describe(inputs: Inputs, scenario: AgentsScenario) -> Notes:
     if not work.requests.any():
         work = workload(network, demand, scenario)
     said = _about_trips(work, inputs, scenario)
-    own = Notes({"mean_trip": work.mean_trip}, [said], warnings=cautions(inputs, scenario))
+    warnings = [
+        *cautions(inputs, scenario),
+        *mismatches(inputs.values, scenario, network, inputs.demand),
+    ]
+    own = Notes({"mean_trip": work.mean_trip}, [said], warnings=warnings)
     if inputs.sites:
         own += energy_notes(inputs.sites, network, scenario, work.busy)
     if scenario.steady_hour is not None:

@@ -43,8 +43,8 @@ def layout_for(
     crossing = float(times.mean())
     reach = max(min(promise, crossing * _LONGEST_REACH), 1.0)
     if count is None:
-        within_reach = _ZONES_WITHIN_REACH * (1 if usual is None else 2)
-        count = min(_MOST_ZONES, math.ceil(within_reach / np.mean(times <= reach)))
+        count = min(_MOST_ZONES, math.ceil(_ZONES_WITHIN_REACH / np.mean(times <= reach)))
+        count *= 1 if usual is None else 2
     weights = np.zeros(network.node_count)
     weights[rng.permutation(boardable)[:_MOST_NODES_TO_CLUSTER]] = 1
     weights *= 1 if usual is None else np.sqrt(usual)

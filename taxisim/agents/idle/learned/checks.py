@@ -59,7 +59,7 @@ def _dates(demand: Demand) -> set[str]:
     trips, start = demand.counted.pattern, demand.counted.recorded_from
     if demand.days or not isinstance(trips, Trips) or (start or 0) < _FIRST_REAL_DAY * DAY:
         return {day.date for day in demand.days}
-    days = np.unique((trips.time + start) // DAY).tolist()
+    days = np.unique((trips.time + (start or 0)) // DAY).tolist()
     return {str(_EPOCH + dt.timedelta(day)) for day in days}
 
 
@@ -132,16 +132,28 @@ def _slower_by(table: ValueTable, network: Network) -> np.ndarray:
 
 
 def value_warnings(
-    table: ValueTable | None, scenario: AgentsScenario, network: Network, demand: Demand
+    table: ValueTable | None, scenario: AgentsScenario, demand: Demand
 ) -> Iterator[str]:
-    if table is None:
-        return
-    about, anew = table.about, "Learning anew may do better."
-    if known := foresight(table, demand):
+    """What has to be read with every result."""
+    if table and (known := foresight(table, demand)):
         yield (
             f"{KEY} was learned from {known}. That is foresight, which no operator has, so the "
             "result may be too good. Run other days than those that were learned from."
         )
+    if scenario.policy.select_riders:
+        yield (
+            "policy.select_riders refuses riders who could be served, mostly on long trips. Read "
+            "the count of riders beside `rider_hours` and the table trip_lengths."
+        )
+
+
+def mismatches(
+    table: ValueTable | None, scenario: AgentsScenario, network: Network, demand: Demand
+) -> Iterator[str]:
+    """Said of a config, and not of the other fleets and what-ifs that a search tries."""
+    if table is None:
+        return
+    about, anew = table.about, "Learning anew may do better."
     if np.median(np.abs(_slower_by(table, network))) > _OTHER_SPEEDS:
         yield f"{KEY} was learned with other travel times. {anew}"
     if about.hails and scenario.hailing_share == 0:
@@ -150,11 +162,6 @@ def value_warnings(
         yield f"{KEY} was learned {'with' if about.selects else 'without'} select_riders. {anew}"
     if scenario.turns_by_values and scenario.policy.forecast != Forecast():
         yield "policy.forecast has no effect where riders hail."
-    if scenario.policy.select_riders:
-        yield (
-            "policy.select_riders refuses riders who could be served, mostly on long trips. Read "
-            "the count of riders beside `rider_hours` and the table trip_lengths."
-        )
     end = min(scenario.horizon, demand.window or math.inf, scenario.warmup + DAY)
     times = np.arange(max(scenario.warmup, demand.lead_in) + 1, end - 1, table.slot / 2)
     clock = start_time(scenario, demand) + times + demand.clock_shift(times)

@@ -96,7 +96,7 @@ class ValueTable:
 
 def as_stored(requests: Floats) -> Floats:
     """Rounded as in the file, since the forecast's zones follow from them."""
-    return (_HOUR * requests).astype(np.float32).astype(float) / _HOUR
+    return np.asarray((_HOUR * requests).astype(np.float32).astype(float) / _HOUR)
 
 
 def as_rows(table: ValueTable, network: Network) -> pa.Table:
