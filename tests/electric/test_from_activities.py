@@ -77,6 +77,7 @@ def test_no_site_has_more_taxis_charging_than_plugs_or_a_queue_beside_a_free_one
     for name, counts in taxis.items():
         assert by_hour[name].to_numpy() == pytest.approx(counts[:, first:].mean(axis=1))
     assert (by_site["peak_load"].to_numpy() <= sites.plugs * sites.power * (1 + 1e-3)).all()
+    assert (result.summary["mean_queue_time"] or 0) <= (result.summary["longest_queue_time"] or 0)
     charged = result.summary["energy_charged"]
     assert by_site["energy_charged"].to_numpy().sum() == pytest.approx(charged)
     assert by_hour["load"].to_numpy().sum() * (300 - first) / 3600 == pytest.approx(charged)

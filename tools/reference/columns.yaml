@@ -86,7 +86,7 @@ Energy:
     peak_load: The power that reached the batteries in the highest minute
     charges: How often a taxi was plugged in
     plug_use: The share of their time in which the plugs were in use. Over all sites, only those for taxis on duty count.
-    mean_queue_time longest_queue_time: The time in queues for each charge, and the longest. Over all sites, only taxis on duty count.
+    mean_queue_time longest_queue_time: The time in queues for each visit to a site, and the longest. Over all sites, only taxis on duty count.
     share_queueing: The share of their time on duty in which taxis wait for a plug
     distance_to_chargers share_driven_to_chargers: The metres driven to chargers, and their share of all
     beyond_range: Requests that were refused because no vehicle can make the ride on one charge, with the ways from and to a charger

@@ -125,9 +125,9 @@ class CapacitySearch:
         )
         if (use := last_two[1].probes[-1].plug_use) > _BUSY_PLUGS:
             reason = (
-                f"No finite N*, and the plugs are the cause: with {self._max_fleet:,} taxis they "
-                f"are in use {use:.0%} of the time, and supply the energy for {deep:.0%} of the "
-                "riders. Add plugs or power."
+                f"No finite N*, and the plugs are the cause. With a backlog and "
+                f"{self._max_fleet:,} taxis, they are in use {use:.0%} of the time, and supply "
+                f"the energy for {deep:.0%} of the riders. Add plugs or power."
             )
         return Critical(NO_FINITE_N_STAR, reason=reason)
 

@@ -95,8 +95,7 @@ def _plug_sentence(figures: Figures) -> str:
     if not (longest := figures["longest_queue_time"]):
         return f"{said}No taxi has to queue."
     said += f"A taxi on duty queues {duration(round(wait))} for a charge on average"
-    # The longest is a mean over the runs, and is 0 in those where no taxi on duty charges.
-    return said + f", and up to {duration(round(longest))}" * (longest >= wait) + "."
+    return f"{said}, and up to {duration(round(longest))}."
 
 
 def _balance(figures: Figures) -> Iterator[str]:

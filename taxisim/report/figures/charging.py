@@ -16,6 +16,7 @@ from taxisim.base.arrays import Floats, spread
 from taxisim.base.wording import counted, duration
 from taxisim.report.activities import LOOKS
 from taxisim.report.columns import COUNT, Columns, formatted
+from taxisim.report.figures.alt_text import extremes
 from taxisim.report.figures.featured import featured, rows_of
 from taxisim.report.figures.marks import scale_y
 from taxisim.report.figures.places import places_of
@@ -108,7 +109,7 @@ def _charge(study: Study, fleet: _Fleet, number: int) -> Picture:
     axes.fill_between(time, low, high, color=BLUE, alpha=0.2, lw=0, label="8 in 10 taxis")
     axes.plot(time, mean, color=BLUE, lw=2, marker="o" * (len(time) < 4), label="mean")
     if (below := study.setting("charging.below", fleet.point)) is not None:
-        axes.axhline(below, color=BLACK, ls="--", lw=1, label="taxis go to charge")
+        axes.axhline(below, color=BLACK, ls="--", lw=1, label="level at which taxis go to charge")
     axes.set(ylim=(0, 1.02), ylabel="Charge of the batteries")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     _scale_hours(axes, study, fleet)
@@ -164,6 +165,9 @@ def _queues(study: Study, fleet: _Fleet, number: int) -> Picture:
         f"{counts['queueing'].max():,.1f} queue."
     )
     caption = f"{fleet.name}, with {counted(plugs, 'plug')} for taxis on duty. {alt}"
+    caption += " Taxis that are off duty count too." * bool(
+        study.setting("fleet.depots", fleet.point)
+    )
     return Picture(f"plug-queues-{number}", "Taxis at the chargers", caption, figure, alt)
 
 
@@ -183,7 +187,20 @@ def _map(study: Study, fleet: _Fleet, number: int) -> Iterator[Picture]:
     x, y = places.xy.T
     axes.scatter(x, y, sizes, scale.to_rgba(use), edgecolors=BLACK, lw=0.5, zorder=3)
     places.colour_bar(axes, scale, "Time in use", format=PercentFormatter(1))
-    alt = f"The sites' plugs are in use from {use.min():.0%} to {use.max():.0%} of the time."
+    names = [
+        site["site"] for site, is_known in zip(fleet.sites, places.known, strict=True) if is_known
+    ]
+    for busy in np.argsort(-energy, kind="stable")[:_NAMED_SITES]:
+        axes.annotate(
+            literal(names[busy], 24, 1),
+            places.xy[busy],
+            (9, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize=8,
+        )
+    shares = [(share, f"at {name}") for share, name in zip(use, names, strict=True)]
+    alt = extremes("The plugs' time in use", shares, "{:.0%}".format)
     caption = f"{fleet.name}. A circle's size stands for the energy that its site gives."
     yield Picture(f"sites-{number}", "Where the taxis charge", caption, figure, alt)
 

@@ -63,9 +63,8 @@ def _beyond_range(run: Simulation) -> pa.Table:
 def _summary(watch: EnergyWatch, visits: Visits, load: Load) -> dict[str, float | None]:
     """The queues are those of taxis on duty: one at the depot at night delays no rider."""
     sites, charges = watch.sites, visits.charges
-    charges_on_duty, queues_on_duty = visits.on_duty
     busy = charges.by_site(charges.seconds, sites)[sites.on_duty].sum()
-    waits = visits.queues.seconds[queues_on_duty]
+    waits = visits.queues.seconds[visits.on_duty[1]]
     start, end = (None if np.isnan(level) else level for level in watch.levels[0, [0, -1]])
     return {
         "energy_supply": watch.supply(charges),
@@ -74,8 +73,8 @@ def _summary(watch: EnergyWatch, visits: Visits, load: Load) -> dict[str, float 
         "peak_load": load.total_peak.max(),
         "charges": int(visits.is_new.sum()),
         "plug_use": busy / sites.plugs[sites.on_duty].sum() / np.ptp(watch.hours),
-        "mean_queue_time": ratio(waits.sum(), int((visits.is_new & charges_on_duty).sum())),
-        "longest_queue_time": waits.max(initial=0),
+        "mean_queue_time": ratio(waits.sum(), visits.arrivals_on_duty),
+        "longest_queue_time": waits.max(initial=0) if visits.arrivals_on_duty else None,
         "distance_to_chargers": visits.metres,
         "share_driven_to_chargers": ratio(visits.metres, visits.all_metres),
     }
@@ -124,7 +123,7 @@ def _tables(watch: EnergyWatch, visits: Visits, load: Load) -> dict[str, pa.Tabl
                 "energy_charged": charges.by_site(charges.energy, sites),
                 "plug_use": charges.by_site(charges.seconds, sites) / sites.plugs / np.ptp(edges),
                 "peak_load": load.peak.max(axis=0),
-                "mean_queue_time": means(queues.by_site(queues.seconds, sites), count),
+                "mean_queue_time": means(queues.by_site(queues.seconds, sites), visits.arrivals),
                 "longest_queue": queues.most_taxis(sites),
             }
         ),

@@ -32,6 +32,9 @@ class Visits(NamedTuple):
     queues: Stays
     on_duty: tuple[Bools, Bools]
     """Of each charge, and of each stay in a queue."""
+    arrivals: Floats
+    arrivals_on_duty: int
+    """At each site; and at any, with those whose duty begins there."""
     metres: float
     all_metres: float
     """Driven to the sites, and for any purpose."""
@@ -108,11 +111,18 @@ class EnergyWatch:
         goes_on = np.roll(
             (end["activity"] == CHARGING) & (end["site"] == start["site"]) & charges, 1
         )
+        is_there = charges | queues
+        has_stayed = np.roll(is_there & np.isin(end["activity"], (CHARGING, QUEUEING)), 1)
+        was_on_duty = has_stayed & np.roll(start["on_duty"], 1)
         return Visits(
             Sessions(*stays(charges), *energies),
             ~goes_on[charges],
             Stays(*stays(queues)),
             (start["on_duty"][charges], start["on_duty"][queues]),
+            np.bincount(start["site"][is_there & ~has_stayed], None, len(self.sites.names)).astype(
+                float
+            ),
+            int((is_there & start["on_duty"] & ~was_on_duty).sum()),
             float((end["odometer"] - start["odometer"])[doing == TO_CHARGER].sum()),
             float((end["odometer"] - start["odometer"]).sum()),
         )
