@@ -108,15 +108,14 @@ class EnergyWatch:
             start["energy"][charges],
             end["energy"][charges],
         )
-        goes_on = np.roll(
-            (end["activity"] == CHARGING) & (end["site"] == start["site"]) & charges, 1
-        )
         is_there = charges | queues
-        has_stayed = np.roll(is_there & np.isin(end["activity"], (CHARGING, QUEUEING)), 1)
+        # A taxi that joins the queue again after a charge arrives anew.
+        stays_on = is_there & ((end["activity"] == CHARGING) | (end["activity"] == doing))
+        has_stayed = np.roll(stays_on & (end["site"] == start["site"]), 1)
         was_on_duty = has_stayed & np.roll(start["on_duty"], 1)
         return Visits(
             Sessions(*stays(charges), *energies),
-            ~goes_on[charges],
+            ~(has_stayed & np.roll(charges, 1))[charges],
             Stays(*stays(queues)),
             (start["on_duty"][charges], start["on_duty"][queues]),
             np.bincount(start["site"][is_there & ~has_stayed], None, len(self.sites.names)).astype(
