@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from taxisim.config.base import Backlog, KeyProblem, Scenario, Section
+from taxisim.config.base import MAX_FLEET, Backlog, KeyProblem, Scenario, Section
 from taxisim.config.charging import Charging
 from taxisim.config.days import chosen_days
 from taxisim.config.demand import DemandConfig, MomentText
@@ -99,6 +99,9 @@ class Insertion(Section):
     max_bookings: Annotated[Count, Field(le=100)] | None = None
     """The most pick-ups that a taxi has ahead of it. By default 12 with `riders.max_wait`, and
     otherwise `fleet.max_parties`, but at least 2, or 4 with `aim_for`."""
+    candidates: Annotated[Count, Field(le=MAX_FLEET)] | None = None
+    """Try so many of the nearest taxis, and beyond them only those that are near enough to be
+    likely to do better. It saves time with thousands of taxis. By default the search is exact."""
     put_off_until: Limit | None = None
     """With `aim_for`: the longest wait to which a rider who is late anyway is put off, so that
     others are in time. By default 8 times the aim, and 3 times with reassignment. A shorter one

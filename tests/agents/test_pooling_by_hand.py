@@ -125,3 +125,17 @@ def test_a_controllers_long_list_of_stops_survives_reassignment(tmp_path):
     trips = [(time, time % 9, time % 9 + 1) for time in range(12)]
     done = rides(street(tmp_path, trips, [0, 9], settings | {"horizon": 3000}), controller=AllInOne)
     assert [dropoff - pickup for _, pickup, dropoff in done] == [10] * 12
+
+
+@pytest.mark.parametrize(("candidates", "taxi"), [(None, 1), (1, 0)])
+def test_few_candidates_miss_a_far_taxi_that_passes_by(tmp_path, candidates, taxi):
+    settings = {"policy.dispatch": "insertion", "sharing.p_s": 1, "fleet.max_parties": 4}
+    settings |= {"policy.insertion.candidates": candidates}
+    config = street(tmp_path, [(0, 0, 9), (1, 3, 9)], [3, 0], settings)
+    assert rides(config)[1][0] == taxi
+
+
+def test_few_candidates_go_further_for_a_rider_who_fits_into_none(tmp_path):
+    settings = {"policy.dispatch": "insertion", "policy.insertion.candidates": 1}
+    config = street(tmp_path, [(0, 4, 9), (0, 4, 0)], [4, 0], settings | {"riders.max_wait": 40})
+    assert [ride[0] for ride in rides(config)] == [0, 1]

@@ -138,6 +138,13 @@ def test_a_limit_on_the_delay_is_that_of_brute_force(city, delay):
     assert_agrees(inputs, scenario.changed({"sharing.max_delay": delay}))
 
 
+@settings(max_examples=30)
+@given(INSERTING)
+def test_as_many_candidates_as_taxis_leave_the_search_exact(city):
+    inputs, scenario = city
+    assert_agrees(inputs, scenario.changed({"policy.insertion.candidates": scenario.fleet.size}))
+
+
 def assert_service_agrees(city, width):
     """The twin has no local search, so the plans are not improved."""
     inputs, scenario = city

@@ -57,6 +57,7 @@ def send_to(world: World, taxi: int, site: int, goal: float) -> None:
         stop = world.matching.plan[0]
         stop.kind, stop.activity, stop.slot, stop.node = CHARGE, TO_CHARGER, NONE, node
         stop.opens, stop.closes, stop.aim, stop.duration, stop.joins = 0, NEVER, NEVER, 0, False
+        stop.follows = NONE
         append_stop(world.fleet, taxi, stop)
     set_errand(world, taxi, TO_CHARGER, world.now + eta(world, taxi, node))
 

@@ -89,6 +89,12 @@ def _when_early(
 
 
 @inlined
+def drive_to(world: World, node: int, stop: Stop) -> int:
+    """The stop's own note saves a slow look-up in the table of all times."""
+    return stop.drive if stop.follows == node else travel_time(world.roads.routes, node, stop.node)
+
+
+@inlined
 def after(world: World, before: Progress, stop: Stop) -> Progress:
     step, waited = before.step, 0
     if stop.opens > world.now:
@@ -96,7 +102,7 @@ def after(world: World, before: Progress, stop: Stop) -> Progress:
             world, stop, before.taxi, before.node, before.leaves, before.parties
         )
     elif not (stop.joins and stop.node == before.node):
-        step = before.leaves + travel_time(world.roads.routes, before.node, stop.node)
+        step = before.leaves + drive_to(world, before.node, stop)
     return made_in(world, before, stop, step, waited)
 
 

@@ -1,6 +1,6 @@
 """How a taxi's list of stops takes effect, whoever has edited it."""
 
-from taxisim.agents.kernel.evaluator import after, after_all_stops, before_stops
+from taxisim.agents.kernel.evaluator import after, after_all_stops, before_stops, drive_to
 from taxisim.agents.kernel.state import (
     BOOKED,
     DROPOFF,
@@ -68,6 +68,7 @@ def time_plan(world: World, taxi: int) -> None:
     fleet, progress = world.fleet, before_stops(world, taxi)
     for place in range(fleet.stop_count[taxi]):
         stop = fleet.stops[taxi, place]
+        stop.drive, stop.follows = drive_to(world, progress.node, stop), progress.node
         progress = after(world, progress, stop)
         stop.step, stop.leaves, stop.parties = progress.step, progress.leaves, progress.parties
         _allow_delay(world, stop)

@@ -98,6 +98,8 @@ STOP = np.dtype(
         ("longest_ride", np.int32),  # A drop-off comes at most this long after its pick-up.
         ("duration", np.int32),
         # The rest is what `time_plan` has worked out.
+        ("follows", np.int32),  # The node before it, or NONE, and the drive from there.
+        ("drive", np.int32),
         ("step", np.int32),
         ("leaves", np.int32),
         ("slack", np.int32),  # A longer delay just before it would break a limit.

@@ -6,7 +6,7 @@ from taxisim.agents.kernel.orders import follow_orders
 from taxisim.agents.kernel.plans import adopt_plan
 from taxisim.agents.kernel.queue import bookers_waiting, hailers_waiting
 from taxisim.agents.kernel.requests import give_up, start_booked_waits
-from taxisim.agents.kernel.state import TAKES_NOW, World
+from taxisim.agents.kernel.state import NONE, TAKES_NOW, World
 from taxisim.agents.kernel.supply import review
 from taxisim.agents.kernel.wheel import list_on_nodes
 from taxisim.compiled import inlined, kernel
@@ -17,6 +17,8 @@ def review_fleet(world: World) -> None:
     """Plans are timed anew. Taxis that come on duty start from where they stopped."""
     forget_distances(world)
     for taxi in range(len(world.fleet.node)):
+        for stop in world.fleet.stops[taxi, : world.fleet.stop_count[taxi]]:
+            stop.follows = NONE
         is_vacant = world.supply.offer[taxi] == TAKES_NOW
         if world.fleet.stop_count[taxi] > 0 or is_vacant != world.fleet.on_duty[taxi]:
             adopt_plan(world, taxi)

@@ -30,6 +30,7 @@ def write_ride(world: World, slot: int, pickup: Stop, dropoff: Stop) -> None:
     pickup.joins, dropoff.joins = joins_a_halt(world, slot), rules.share_stops
     pickup.aim, dropoff.aim = min(rider.time + world.rules.aim_for, NEVER), NEVER
     pickup.slot = dropoff.slot = slot
+    pickup.follows = dropoff.follows = NONE
     pickup.activity = dropoff.activity = FETCHING
 
 

@@ -4,21 +4,20 @@ The search goes outwards through the lists of nearby nodes. Where that would tak
 looking at every taxi, or the lists end, the last batch has all the others.
 """
 
-from taxisim.agents.dispatch.insertion.state import Candidates
+from taxisim.agents.dispatch.insertion.state import NODES_A_BATCH, Candidates
 from taxisim.agents.kernel.duties import looks_ahead
-from taxisim.agents.kernel.state import NONE, TAKES_LATER, TAKES_NOW, World
+from taxisim.agents.kernel.state import NEVER, NONE, TAKES_LATER, TAKES_NOW, World
 from taxisim.agents.kernel.supply import eta, first_at, steps_to_node
 from taxisim.compiled import inlined, kernel
 from taxisim.network.routing import expect_travel_time
 
-_NODES_A_BATCH = 32
 _TAXIS_PER_NODE = 8
 """With a table of travel times, visiting a node costs about as much as looking at so many taxis."""
 
 
 @inlined
 def begin_search(world: World, found: Candidates, slot: int) -> None:
-    found.number += 1
+    found.number, found.in_all = found.number + 1, 0
     found.rank, found.with_off_duty = 0, looks_ahead(world, world.slots.requests[slot].time)
 
 
@@ -49,29 +48,55 @@ def _add_all_others(world: World, found: Candidates, origin: int, farthest: int)
 
 
 @inlined
-def _most_nodes(world: World) -> int:
+def _most_nodes(world: World, most_taxis: int) -> int:
     listed: int = world.roads.inbound.node.shape[1]
-    if world.roads.routes.labelled:
+    if world.roads.routes.labelled or most_taxis != NEVER:
         return listed
     taxis: int = world.supply.count[TAKES_NOW] + world.supply.count[TAKES_LATER]
-    return min(listed, _NODES_A_BATCH + taxis // _TAXIS_PER_NODE)
+    return min(listed, NODES_A_BATCH + taxis // _TAXIS_PER_NODE)
+
+
+@inlined
+def _note_nodes_with_taxis(
+    world: World, found: Candidates, origin: int, end: int, farthest: int
+) -> int:
+    """Into `found.ranks`, with no branch on whether a node has any. Gives how many do."""
+    nodes, steps = world.roads.inbound.node[origin], world.roads.inbound.steps[origin]
+    rank, count = found.rank, 0
+    while rank < end and steps[rank] <= farthest:
+        found.ranks[count] = rank
+        count, rank = count + (first_at(world.supply, nodes[rank]) != NONE), rank + 1
+    found.rank = rank
+    return count
 
 
 @kernel
-def next_batch(world: World, found: Candidates, origin: int, farthest: int) -> bool:
-    """Find more taxis with an ETA of at most `farthest`, which may fall from call to call."""
-    nearby, first = world.roads.inbound, found.rank
+def next_batch(
+    world: World, found: Candidates, origin: int, farthest: int, most_taxis: int
+) -> bool:
+    """Find more taxis with an ETA of at most `farthest`, which may fall from call to call.
+
+    The batch that brings their number to `most_taxis` ends there.
+    """
+    nearby, end = world.roads.inbound, found.rank + NODES_A_BATCH
     found.count = 0
-    if first == NONE:
+    if found.rank == NONE:
         return False
-    most_nodes = 0 if found.with_off_duty else _most_nodes(world)
-    for rank in range(first, first + _NODES_A_BATCH):
-        if rank >= most_nodes or nearby.steps[origin, rank] >= nearby.reach[origin]:
-            _add_all_others(world, found, origin, farthest)
-            return True
-        if nearby.steps[origin, rank] > farthest:
-            found.rank = NONE
-            return True
+    most_nodes, reach = (
+        _most_nodes(world, most_taxis) * (not found.with_off_duty),
+        nearby.reach[origin],
+    )
+    count = _note_nodes_with_taxis(
+        world, found, origin, min(end, most_nodes), min(farthest, reach - 1)
+    )
+    for rank in found.ranks[:count]:
         _add_at_node(world, found, nearby.node[origin, rank], nearby.steps[origin, rank], farthest)
-    found.rank = first + _NODES_A_BATCH
+        if found.in_all < most_taxis <= found.in_all + found.count:
+            found.rank = end = rank + 1
+            break
+    if found.rank < end:
+        if found.rank >= most_nodes or nearby.steps[origin, found.rank] >= reach:
+            _add_all_others(world, found, origin, farthest)
+        found.rank = NONE
+    found.in_all += found.count
     return True

@@ -9,6 +9,9 @@ from taxisim.agents.kernel.lateness import cost_of_lateness, most_lateness
 from taxisim.agents.kernel.state import NEVER, PICKUP, World
 from taxisim.compiled import inlined, kernel
 
+_USUALLY_ADDED = TAXI_WEIGHT * 4 // 5
+"""Of the time of a ride, to the plan of a taxi that is not near."""
+
 
 @inlined
 def cost_from(world: World, progress: Progress, first_place: int, is_timed: int) -> int:
@@ -78,4 +81,13 @@ def latest_useful_pickup(world: World, search: Search) -> int:
         latest = min(latest, pickup.opens + own_time - search.shortest_ride)
     if latest > pickup.aim:
         latest = min(latest, pickup.aim + most_lateness(world, cost))
+    return latest
+
+
+@inlined
+def latest_promising_pickup(world: World, search: Search) -> int:
+    """A guess: a later one hardly wins, as a far taxi also has to add much of the ride's time."""
+    weight = max(world.rules.rider_weight, TAXI_WEIGHT // 2)
+    usual = (world.rules.rider_weight + _USUALLY_ADDED) * search.shortest_ride
+    latest: int = search.ride[PICKUP].opens + min((search.cost - usual) // weight, NEVER)
     return latest

@@ -22,7 +22,7 @@ from taxisim.agents.dispatch.insertion.late_riders import list_booked
 from taxisim.agents.dispatch.insertion.search import find_cheapest, has_found, reset, try_taxi
 from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Reassignment, Search
 from taxisim.agents.kernel.evaluator import shortest_ride
-from taxisim.agents.kernel.state import World
+from taxisim.agents.kernel.state import NEVER, World
 from taxisim.compiled import inlined, kernel
 from taxisim.compiled.random import random_below
 
@@ -73,7 +73,7 @@ def _look_around(world: World, search: Search, moves: Reassignment, slot: int, r
     begin_search(world, found, slot)
     moves.around_count = 0
     while moves.around_count < _ENOUGH_TAXIS_AROUND and next_batch(
-        world, found, rider.origin, farthest
+        world, found, rider.origin, farthest, NEVER
     ):
         for taxi in found.taxis[: found.count]:
             if world.fleet.stop_count[taxi] > 1 and not is_changed(moves.draft, taxi):

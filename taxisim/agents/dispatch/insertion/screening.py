@@ -1,10 +1,13 @@
 """Rules most taxis out at a glance, by the times that are noted with their stops."""
 
 from taxisim.agents.dispatch.insertion.cost import is_hopeless, least_added_cost
-from taxisim.agents.dispatch.insertion.state import Search
+from taxisim.agents.dispatch.insertion.state import Candidates, Search
 from taxisim.agents.kernel.state import DROPOFF, PICKUP, SHARES, Stop, World
 from taxisim.compiled import inlined
-from taxisim.network.routing import travel_time
+from taxisim.network.routing import expect_travel_time, travel_time
+
+_STOPS_EXPECTED = 2
+"""Every list has room for as many. What lies past its end is stale, and harmless to fetch."""
 
 
 @inlined
@@ -40,7 +43,7 @@ def _may_ride_before(world: World, search: Search, taxi: int, pickup: int, stop:
 
 
 @inlined
-def _may_pass_with(
+def _may_ride_past(
     world: World, search: Search, taxi: int, pickup: int, arrival: int, stop: Stop
 ) -> bool:
     """The rider is aboard when the taxi reaches that stop, no sooner than `arrival`."""
@@ -53,13 +56,17 @@ def _may_pass_with(
 
 
 @inlined
-def _may_ride_past(world: World, search: Search, taxi: int, pickup: int, stop: Stop) -> bool:
-    if not _may_pass_with(world, search, taxi, pickup, pickup, stop):
-        return False
+def _may_fetch_before(
+    world: World, search: Search, taxi: int, pickup: int, stop: Stop, shares: bool
+) -> bool:
+    """For most taxis, the pick-up alone is too far out of the way."""
     origin = search.ride[PICKUP].node
     halt = world.rules.boarding if origin != stop.node else 0
     arrival = pickup + halt + travel_time(world.roads.routes, origin, stop.node)
-    return _may_pass_with(world, search, taxi, pickup, arrival, stop)
+    return bool(_least_delay(world, arrival, stop) <= stop.slack) and (
+        (shares and _may_ride_past(world, search, taxi, pickup, arrival, stop))
+        or _may_ride_before(world, search, taxi, pickup, stop)
+    )
 
 
 @inlined
@@ -87,11 +94,34 @@ def may_win(world: World, search: Search, taxi: int, soonest: int) -> bool:
         if (
             pickup <= stop.closes
             and parties < (fleet.max_parties[taxi] if shares else 1)
-            and (
-                _may_ride_before(world, search, taxi, pickup, stop)
-                or (shares and _may_ride_past(world, search, taxi, pickup, stop))
-            )
+            and _may_fetch_before(world, search, taxi, pickup, stop, shares)
         ):
             return True
+        if stop.step > new.closes:
+            return False
         pickup, parties = _pickup_after(world, new, stop), stop.parties
     return not is_hopeless(world, search, taxi, pickup)
+
+
+@inlined
+def _expect_detour(world: World, search: Search, node: int) -> None:
+    routes, origin = world.roads.routes, search.ride[PICKUP].node
+    expect_travel_time(routes, node, origin)
+    expect_travel_time(routes, origin, node)
+    expect_travel_time(routes, node, search.ride[DROPOFF].node)
+
+
+@inlined
+def expect_screening(world: World, search: Search, found: Candidates) -> None:
+    """Most of a search is waiting for travel times from memory. In a short loop, waits overlap."""
+    for taxi in found.taxis[: found.count]:
+        for place in range(_STOPS_EXPECTED):
+            _expect_detour(world, search, world.fleet.stops[taxi, place].node)
+
+
+@inlined
+def expect_trial(world: World, search: Search, taxi: int) -> None:
+    """The same for a taxi that has passed."""
+    for stop in world.fleet.stops[taxi, : world.fleet.stop_count[taxi]]:
+        _expect_detour(world, search, stop.node)
+        expect_travel_time(world.roads.routes, search.ride[DROPOFF].node, stop.node)

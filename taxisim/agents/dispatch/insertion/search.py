@@ -9,10 +9,11 @@ from taxisim.agents.dispatch.insertion.cost import (
     asked_cost,
     cost_from,
     is_hopeless,
+    latest_promising_pickup,
     latest_useful_pickup,
     plan_cost,
 )
-from taxisim.agents.dispatch.insertion.screening import may_win
+from taxisim.agents.dispatch.insertion.screening import expect_screening, expect_trial, may_win
 from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Search
 from taxisim.agents.dispatch.insertion.values import worth_lost
 from taxisim.agents.kernel.duties import looks_ahead, start_of_spell
@@ -121,7 +122,10 @@ def _farthest(world: World, search: Search) -> int:
     """The largest ETA with which a taxi can still win."""
     if not world.roads.routes.metric:
         return NEVER
-    return latest_useful_pickup(world, search) - world.now
+    latest = latest_useful_pickup(world, search)
+    if search.candidates.in_all >= search.most_taxis:
+        latest = min(latest, latest_promising_pickup(world, search))
+    return latest - world.now
 
 
 @kernel
@@ -130,11 +134,13 @@ def find_cheapest(world: World, search: Search, slot: int, highest_cost: int) ->
     found, origin = search.candidates, world.slots.requests[slot].origin
     reset(world, search, slot, highest_cost)
     begin_search(world, found, slot)
-    while next_batch(world, found, origin, _farthest(world, search)):
+    while next_batch(world, found, origin, _farthest(world, search), search.most_taxis):
+        expect_screening(world, search, found)
         for place in range(found.count):
             taxi, soonest = found.taxis[place], world.now + found.etas[place]
             if world.fleet.bookings[taxi] < world.rules.max_bookings and (
                 not world.roads.routes.metric or may_win(world, search, taxi, soonest)
             ):
+                expect_trial(world, search, taxi)
                 try_taxi(world, search, taxi, slot)
     return has_found(search)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from taxisim.agents.dispatch.insertion.values import Values, no_values
-from taxisim.agents.kernel.state import STOP, StopGrid, Stops
+from taxisim.agents.kernel.state import NEVER, STOP, StopGrid, Stops
 from taxisim.base.arrays import Int32s, Int64s, UInt64s
 from taxisim.base.random_streams import stream
 from taxisim.compiled import Struct
@@ -13,6 +13,7 @@ IMPOSSIBLE = 2**62
 """The cost of a plan that breaks a rule."""
 
 MOST_CHANGED_TAXIS = 64
+NODES_A_BATCH = 32
 _ROUNDS_IN_AN_AIM = 5
 
 
@@ -22,7 +23,10 @@ class Candidates(Struct):
     taxis: Int32s
     etas: Int64s
     count: int
-    """The size of the latest batch."""
+    in_all: int
+    """The size of the latest batch, and of all so far."""
+    ranks: Int32s
+    """Working space: the batch's nodes that have taxis."""
     rank: int
     """How many of the nearest nodes have been looked at. NONE once the search is over."""
     with_off_duty: bool
@@ -36,6 +40,8 @@ class Search(Struct):
     """The cheapest insertion of one request so far."""
 
     candidates: Candidates
+    most_taxis: int
+    """After so many, a search goes only as far as is promising. NEVER if it is exact."""
     values: Values
     ride: Stops
     """The request's pick-up and drop-off."""
@@ -84,11 +90,13 @@ class Insertion(Struct):
     moves: Reassignment
 
 
-def new_search(taxis: int) -> Search:
+def new_search(taxis: int, most_taxis: int | None = None) -> Search:
     candidates = Candidates(
         taxis=np.zeros(taxis + 1, np.int32),
         etas=np.zeros(taxis + 1, np.int64),
         count=0,
+        in_all=0,
+        ranks=np.zeros(NODES_A_BATCH + 1, np.int32),
         rank=0,
         with_off_duty=False,
         seen_in=np.zeros(taxis, np.int64),
@@ -96,6 +104,7 @@ def new_search(taxis: int) -> Search:
     )
     return Search(
         candidates=candidates,
+        most_taxis=most_taxis or NEVER,
         values=no_values(),
         ride=np.zeros(2, STOP),
         shortest_ride=0,
@@ -111,7 +120,7 @@ def new_insertion(
 ) -> Insertion:
     policy = scenario.policy
     interval = scenario.interval_steps(policy.reassignment.interval) * policy.uses("reassignment")
-    has_aim, search = policy.aim < np.inf, new_search(taxis)
+    has_aim, search = policy.aim < np.inf, new_search(taxis, policy.insertion.candidates)
     draft = Draft(
         values=search.values,
         taxis=np.zeros(MOST_CHANGED_TAXIS, np.int32),

@@ -91,7 +91,9 @@ def _announce(world: World, offer: int, origin: int) -> None:
 @kernel
 def keep_waiting(world: World, slot: int) -> None:
     request = world.slots.requests[slot]
-    if not request.kind & HAILS and world.rules.booking_range != NEVER:
+    rules = world.rules
+    is_looked_for = not (rules.plans_ahead and rules.max_wait != NEVER)
+    if is_looked_for and not request.kind & HAILS and rules.booking_range != NEVER:
         if world.rules.is_choosy or not has_queue(world.queue, request.origin, 0):
             note_new_queue(world, request.origin)
             if world.rules.books_vacant:
