@@ -95,7 +95,8 @@ class Insertion(Section):
 
     rider_weight: Annotated[NonNegative, Field(le=1000)] | None = None
     """The cost of a second of a rider's time, where a second of a taxi's time costs 1. By default
-    1, and 1.25 with reassignment; half as much with `aim_for`. A higher one costs more driving."""
+    1, and 1.25 with reassignment; half as much with `aim_for` or `notice: on_booking`. A higher
+    one costs more driving."""
     max_bookings: Annotated[Count, Field(le=100)] | None = None
     """The most pick-ups that a taxi has ahead of it. By default 12 with `riders.max_wait`, and
     otherwise `fleet.max_parties`, but at least 2, or 4 with `aim_for`."""
@@ -242,7 +243,7 @@ class Policy(Section):
     def rider_weight(self) -> float:
         if self.insertion.rider_weight is not None:
             return self.insertion.rider_weight
-        return self.dispatcher.rider_weight / (2 if self.aim < math.inf else 1)
+        return self.dispatcher.rider_weight / (2 if self.aim < math.inf or self.on_booking else 1)
 
     @property
     def aim(self) -> float:

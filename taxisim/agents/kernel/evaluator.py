@@ -73,6 +73,12 @@ def made_in(world: World, before: Progress, stop: Stop, step: int, waited: int) 
     return Progress(taxi, node, step, leaves, parties, seats, chairs, alone, cost, broken)
 
 
+@inlined
+def drive_to(world: World, node: int, stop: Stop) -> int:
+    """The stop's own note saves a slow look-up in the table of all times."""
+    return stop.drive if stop.follows == node else travel_time(world.roads.routes, node, stop.node)
+
+
 @kernel
 def _when_early(
     world: World, stop: Stop, taxi: int, node: int, leaves: int, parties: int
@@ -81,17 +87,11 @@ def _when_early(
     routes, start, sets_out = world.roads.routes, node, leaves
     if looks_ahead(world, stop.opens):
         start, sets_out = start_for(world, taxi, stop.opens, node, leaves, parties)
-    drive = travel_time(routes, start, stop.node)
+    drive = drive_to(world, start, stop)
     step: int = max(sets_out + drive, stop.opens)
     if start != node:
         drive += travel_time(routes, node, start)
     return step, (step - leaves - drive) * world.rules.on_booking
-
-
-@inlined
-def drive_to(world: World, node: int, stop: Stop) -> int:
-    """The stop's own note saves a slow look-up in the table of all times."""
-    return stop.drive if stop.follows == node else travel_time(world.roads.routes, node, stop.node)
 
 
 @inlined

@@ -1,21 +1,23 @@
 """Tries out changes to several taxis' stops. They are then kept, or taken back."""
 
 from taxisim.agents.dispatch.insertion.cost import asked_cost, plan_cost
-from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Draft, Search
+from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Draft, Reassignment, Search
 from taxisim.agents.dispatch.insertion.values import worth_of_taxi
 from taxisim.agents.kernel.evaluator import note_pickup
 from taxisim.agents.kernel.limits import lasts
 from taxisim.agents.kernel.plans import adopt_plan, time_plan
-from taxisim.agents.kernel.state import DROPOFF, NEVER, PICKUP, World
+from taxisim.agents.kernel.state import DROPOFF, PICKUP, World
 from taxisim.agents.kernel.stops import append_stop, clear_stops, insert_ride
 from taxisim.compiled import inlined, kernel
+from taxisim.compiled.random import random_below
 
-ALONE, IN_THE_WAY = 0, -1
-"""Whom to take out. Any other number has a bit for each of those in the way, in their order."""
-_MOST_TAKEN_OUT = 6
-"""From one long plan."""
 _TAKEN_OUT = -2
 """Stands in for `planned_pickup` until the rider's drop-off is out too."""
+
+
+@inlined
+def draw(moves: Reassignment, count: int) -> int:
+    return random_below(moves.random, 0, count)
 
 
 @inlined
@@ -34,8 +36,18 @@ def is_changed(draft: Draft, taxi: int) -> bool:
 @inlined
 def has_room(world: World, draft: Draft, taxi: int) -> bool:
     """Whether the draft could remember this taxi, and another for each rider taken out."""
-    riders = _MOST_TAKEN_OUT if world.rules.on_booking else world.fleet.stop_count[taxi]
+    riders = world.fleet.stop_count[taxi]
     return bool(draft.count + 1 + draft.unplaced_count + riders <= len(draft.taxis))
+
+
+@inlined
+def draw_unplaced(moves: Reassignment) -> int:
+    draft = moves.draft
+    place = draw(moves, draft.unplaced_count)
+    slot: int = draft.unplaced[place]
+    draft.unplaced_count -= 1
+    draft.unplaced[place] = draft.unplaced[draft.unplaced_count]
+    return slot
 
 
 @kernel
@@ -82,32 +94,17 @@ def _reprice(world: World, draft: Draft, taxi: int, old_cost: int) -> bool:
     return cost != IMPOSSIBLE
 
 
-@inlined
-def _is_meant(world: World, slot: int, whom: int, other: int) -> bool:
-    """In long plans only rides at about the same time are in the way. In short ones, all are."""
-    if whom == ALONE or not world.rules.on_booking:
-        return whom != ALONE or other == slot
-    rider, booked = world.slots.requests[slot], world.slots.requests[other]
-    latest = min(rider.latest_pickup, max(rider.time, world.now) + rider.direct)
-    reach = rider.direct + booked.direct
-    return bool(rider.time - reach <= booked.planned_pickup <= latest + reach)
-
-
 @kernel
-def take_out(world: World, draft: Draft, taxi: int, slot: int, whom: int) -> bool:
-    """Unplace the rider ALONE, or those IN_THE_WAY. False if the rest then breaks a rule."""
+def take_out(world: World, draft: Draft, taxi: int, first: int, riders: int) -> bool:
+    """Unplace so many riders, from the pick-up at that place on. False if that breaks a rule."""
     fleet, old_cost = world.fleet, plan_cost(world, taxi, 1)
     _remember(world, draft, taxi)
-    count, room = fleet.stop_count[taxi], _MOST_TAKEN_OUT if world.rules.on_booking else NEVER
-    chosen = whom
+    count = fleet.stop_count[taxi]
     clear_stops(fleet, taxi)
     for place in range(count):
         stop = fleet.stops[taxi, place]
-        is_out = False
-        if stop.kind == PICKUP and room > 0 and _is_meant(world, slot, whom, stop.slot):
-            is_out, chosen = chosen & 1 == 1 or stop.slot == slot, chosen >> 1
-        if is_out:
-            world.slots.requests[stop.slot].planned_pickup, room = _TAKEN_OUT, room - 1
+        if stop.kind == PICKUP and place >= first and riders > 0:
+            world.slots.requests[stop.slot].planned_pickup, riders = _TAKEN_OUT, riders - 1
         elif stop.kind == DROPOFF and world.slots.requests[stop.slot].planned_pickup == _TAKEN_OUT:
             world.slots.requests[stop.slot].planned_pickup = stop.step
             draft.unplaced[draft.unplaced_count] = stop.slot
@@ -116,6 +113,14 @@ def take_out(world: World, draft: Draft, taxi: int, slot: int, whom: int) -> boo
         else:
             append_stop(fleet, taxi, stop)
     return _reprice(world, draft, taxi, old_cost)
+
+
+@kernel
+def take_out_alone(world: World, draft: Draft, slot: int) -> bool:
+    taxi, place = world.slots.requests[slot].taxi, 0
+    while world.fleet.stops[taxi, place].slot != slot:
+        place += 1
+    return take_out(world, draft, taxi, place, 1)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """`policy.aim_for`: a rider who is to be late keeps looking for a better taxi."""
 
-from taxisim.agents.dispatch.insertion.draft import ALONE, begin, keep, put_in, take_back, take_out
+from taxisim.agents.dispatch.insertion.draft import begin, keep, put_in, take_back, take_out_alone
 from taxisim.agents.dispatch.insertion.search import find_cheapest
 from taxisim.agents.dispatch.insertion.state import Reassignment, Search
 from taxisim.agents.kernel.state import PICKUP, World
@@ -27,7 +27,7 @@ def move_late_riders(world: World, search: Search, moves: Reassignment) -> None:
     draft = moves.draft
     for slot in moves.booked[: list_booked(world, moves, 1)]:
         begin(draft)
-        is_out = take_out(world, draft, world.slots.requests[slot].taxi, slot, ALONE)
+        is_out = take_out_alone(world, draft, slot)
         if is_out and find_cheapest(world, search, slot, -1 - draft.cost):
             put_in(world, search, draft, slot)
             keep(world, draft)

@@ -7,9 +7,9 @@ fixed number of attempts, so results repeat.
 
 from taxisim.agents.dispatch.insertion.candidates import begin_search, next_batch
 from taxisim.agents.dispatch.insertion.draft import (
-    ALONE,
-    IN_THE_WAY,
     begin,
+    draw,
+    draw_unplaced,
     exchange_dropoffs,
     has_room,
     is_changed,
@@ -17,6 +17,7 @@ from taxisim.agents.dispatch.insertion.draft import (
     put_in,
     take_back,
     take_out,
+    take_out_alone,
 )
 from taxisim.agents.dispatch.insertion.late_riders import list_booked
 from taxisim.agents.dispatch.insertion.search import find_cheapest, has_found, reset, try_taxi
@@ -24,49 +25,22 @@ from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Reassignment, Se
 from taxisim.agents.kernel.evaluator import shortest_ride
 from taxisim.agents.kernel.state import NEVER, World
 from taxisim.compiled import inlined, kernel
-from taxisim.compiled.random import random_below
 
 _ENOUGH_TAXIS_AROUND = 16
 _MOST_TAXIS_CLEARED = 4
-_MOST_IN_A_ROW = 5
-_MORE_AMONG_BOOKINGS = 10
-"""Times the attempts for a rider who asks for now, when others have booked ahead."""
 
 
 @inlined
-def _draw(moves: Reassignment, count: int) -> int:
-    return random_below(moves.random, 0, count)
-
-
-@inlined
-def _draw_unplaced(moves: Reassignment) -> int:
-    draft = moves.draft
-    place = _draw(moves, draft.unplaced_count)
-    slot: int = draft.unplaced[place]
-    draft.unplaced_count -= 1
-    draft.unplaced[place] = draft.unplaced[draft.unplaced_count]
-    return slot
-
-
-@inlined
-def _draw_around(moves: Reassignment) -> int:
-    place = _draw(moves, moves.around_count)
+def draw_around(moves: Reassignment) -> int:
+    place = draw(moves, moves.around_count)
     taxi: int = moves.around[place]
     moves.around_count -= 1
     moves.around[place] = moves.around[moves.around_count]
     return taxi
 
 
-@inlined
-def _draw_some(world: World, moves: Reassignment) -> int:
-    """Whom to take out. In a long plan, a few riders in a row are quicker to place than all."""
-    if not world.rules.on_booking:
-        return IN_THE_WAY
-    return ((2 << _draw(moves, _MOST_IN_A_ROW)) - 1) << _draw(moves, _MOST_IN_A_ROW - 1)
-
-
 @kernel
-def _look_around(world: World, search: Search, moves: Reassignment, slot: int, reach: int) -> None:
+def look_around(world: World, search: Search, moves: Reassignment, slot: int, reach: int) -> None:
     """List taxis near the rider that have plans to change, and are not in the draft yet."""
     found, rider = search.candidates, world.slots.requests[slot]
     farthest = min(reach, rider.latest_pickup - world.now)
@@ -82,16 +56,16 @@ def _look_around(world: World, search: Search, moves: Reassignment, slot: int, r
 
 
 @kernel
-def _clear(world: World, moves: Reassignment, taxi: int, slot: int, whom: int) -> bool:
-    """Take out the bookings in the rider's way. Now and then, two drop-offs change places too."""
+def _clear(world: World, moves: Reassignment, taxi: int) -> bool:
+    """Take out the taxi's bookings. Now and then, two drop-offs change places too."""
     draft = moves.draft
-    if not (has_room(world, draft, taxi) and take_out(world, draft, taxi, slot, whom)):
+    if not (has_room(world, draft, taxi) and take_out(world, draft, taxi, 0, NEVER)):
         return False
     aboard = world.fleet.stop_count[taxi] * (
         world.fleet.stop_count[taxi] == world.fleet.parties[taxi]
     )
-    if aboard > 1 and _draw(moves, 2 if draft.unplaced_count == 0 else 4) == 0:
-        return exchange_dropoffs(world, draft, taxi, _draw(moves, aboard - 1))
+    if aboard > 1 and draw(moves, 2 if draft.unplaced_count == 0 else 4) == 0:
+        return exchange_dropoffs(world, draft, taxi, draw(moves, aboard - 1))
     return True
 
 
@@ -99,11 +73,11 @@ def _clear(world: World, moves: Reassignment, taxi: int, slot: int, whom: int) -
 def _clear_a_taxi_for(world: World, search: Search, moves: Reassignment, slot: int) -> bool:
     """Find a taxi that the rider fits into once its bookings are out. `search` says where."""
     draft = moves.draft
-    _look_around(world, search, moves, slot, IMPOSSIBLE)
+    look_around(world, search, moves, slot, IMPOSSIBLE)
     reset(world, search, slot, IMPOSSIBLE)
     while moves.around_count > 0:
-        taxi, rows, unplaced = _draw_around(moves), draft.count, draft.unplaced_count
-        if _clear(world, moves, taxi, slot, IN_THE_WAY):
+        taxi, rows, unplaced = draw_around(moves), draft.count, draft.unplaced_count
+        if _clear(world, moves, taxi):
             try_taxi(world, search, taxi, slot)
             if has_found(search):
                 return True
@@ -117,7 +91,7 @@ def _pass_riders_on(world: World, search: Search, moves: Reassignment) -> bool:
     """Place those who were taken out. One who fits nowhere takes the place of others in turn."""
     cleared = 1
     while moves.draft.unplaced_count > 0:
-        slot = _draw_unplaced(moves)
+        slot = draw_unplaced(moves)
         if not find_cheapest(world, search, slot, IMPOSSIBLE):
             if cleared == _MOST_TAXIS_CLEARED or not _clear_a_taxi_for(world, search, moves, slot):
                 return False
@@ -130,8 +104,7 @@ def _pass_riders_on(world: World, search: Search, moves: Reassignment) -> bool:
 def make_room(world: World, search: Search, moves: Reassignment, slot: int) -> bool:
     """Try to book a rider who fits into no plan as it is. True if the rider now has a taxi."""
     draft = moves.draft
-    is_urgent = world.rules.on_booking and world.slots.requests[slot].time <= world.now
-    for _ in range(moves.effort * (_MORE_AMONG_BOOKINGS if is_urgent else 1)):
+    for _ in range(moves.effort):
         begin(draft)
         if not _clear_a_taxi_for(world, search, moves, slot):
             return False
@@ -148,26 +121,24 @@ def _take_out_around(world: World, search: Search, moves: Reassignment, slot: in
     """Unplace the rider, alone or with its taxi's other bookings, and those of up to two more."""
     draft, rider = moves.draft, world.slots.requests[slot]
     reach = max(2 * (rider.planned_pickup - world.now), shortest_ride(world, slot))
-    if _draw(moves, 2) == 0:
-        is_sound = take_out(world, draft, rider.taxi, slot, ALONE)
+    if draw(moves, 2) == 0:
+        is_sound = take_out_alone(world, draft, slot)
     else:
-        is_sound = _clear(world, moves, rider.taxi, slot, _draw_some(world, moves))
-    others = _draw(moves, 3)
+        is_sound = _clear(world, moves, rider.taxi)
+    others = draw(moves, 3)
     if others > 0:
-        _look_around(world, search, moves, slot, reach)
+        look_around(world, search, moves, slot, reach)
         for _ in range(min(others, moves.around_count)):
-            is_sound = is_sound and _clear(
-                world, moves, _draw_around(moves), slot, _draw_some(world, moves)
-            )
+            is_sound = is_sound and _clear(world, moves, draw_around(moves))
     return is_sound
 
 
 @kernel
-def _place_for_less(world: World, search: Search, moves: Reassignment) -> bool:
+def place_for_less(world: World, search: Search, moves: Reassignment) -> bool:
     """Place those who were taken out, in random order. False unless that lowers the cost."""
     draft = moves.draft
     while draft.unplaced_count > 0:
-        slot = _draw_unplaced(moves)
+        slot = draw_unplaced(moves)
         to_spare = -1 - draft.cost
         for other in draft.unplaced[: draft.unplaced_count]:
             to_spare -= world.rules.rider_weight * shortest_ride(world, other)
@@ -178,10 +149,10 @@ def _place_for_less(world: World, search: Search, moves: Reassignment) -> bool:
 
 
 @kernel
-def improve_around(world: World, search: Search, moves: Reassignment, slot: int) -> None:
+def _improve_around(world: World, search: Search, moves: Reassignment, slot: int) -> None:
     """One attempt."""
     begin(moves.draft)
-    if _take_out_around(world, search, moves, slot) and _place_for_less(world, search, moves):
+    if _take_out_around(world, search, moves, slot) and place_for_less(world, search, moves):
         keep(world, moves.draft)
     else:
         take_back(world, moves.draft, 0)
@@ -192,5 +163,5 @@ def improve(world: World, search: Search, moves: Reassignment) -> None:
     """The work is in proportion to the new bookings, so it does not grow with the backlog."""
     booked = list_booked(world, moves, 0) if moves.new_bookings > 0 else 0
     for _ in range(moves.effort * min(moves.new_bookings, booked)):
-        improve_around(world, search, moves, moves.booked[_draw(moves, booked)])
+        _improve_around(world, search, moves, moves.booked[draw(moves, booked)])
     moves.new_bookings = 0

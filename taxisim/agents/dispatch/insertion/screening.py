@@ -79,6 +79,15 @@ def _pickup_after(world: World, new: Stop, stop: Stop) -> int:
 
 
 @inlined
+def first_place_for(world: World, taxi: int, new: Stop) -> int:
+    """A pick-up that opens later cannot come before a stop that closes sooner."""
+    place = world.fleet.stop_count[taxi] if new.opens > world.now else 0
+    while place > 0 and world.fleet.stops[taxi, place - 1].closes >= new.opens:
+        place -= 1
+    return place
+
+
+@inlined
 def may_win(world: World, search: Search, taxi: int, soonest: int) -> bool:
     """False only if no insertion into this taxi can beat the best so far.
 
@@ -87,7 +96,11 @@ def may_win(world: World, search: Search, taxi: int, soonest: int) -> bool:
     fleet, new = world.fleet, search.ride[PICKUP]
     shares = world.slots.requests[new.slot].kind & SHARES != 0
     pickup, parties = max(soonest, new.opens), fleet.parties[taxi]
-    for place in range(fleet.stop_count[taxi]):
+    first = first_place_for(world, taxi, new)
+    if first > 0:
+        stop = fleet.stops[taxi, first - 1]
+        pickup, parties = _pickup_after(world, new, stop), stop.parties
+    for place in range(first, fleet.stop_count[taxi]):
         if is_hopeless(world, search, taxi, pickup):
             return False
         stop = fleet.stops[taxi, place]

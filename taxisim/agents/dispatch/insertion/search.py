@@ -13,7 +13,12 @@ from taxisim.agents.dispatch.insertion.cost import (
     latest_useful_pickup,
     plan_cost,
 )
-from taxisim.agents.dispatch.insertion.screening import expect_screening, expect_trial, may_win
+from taxisim.agents.dispatch.insertion.screening import (
+    expect_screening,
+    expect_trial,
+    first_place_for,
+    may_win,
+)
 from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Search
 from taxisim.agents.dispatch.insertion.values import worth_lost
 from taxisim.agents.kernel.duties import looks_ahead, start_of_spell
@@ -99,7 +104,10 @@ def try_taxi(world: World, search: Search, taxi: int, slot: int) -> None:
     fit_to_duty(world, taxi, search.ride[DROPOFF])
     fleet, before = world.fleet, before_stops(world, taxi)
     least, pickup_place, dropoff_place = IMPOSSIBLE, NONE, NONE
-    for place in range(fleet.stop_count[taxi] + 1):
+    first = first_place_for(world, taxi, search.ride[PICKUP])
+    for place in range(first):
+        before = after(world, before, fleet.stops[taxi, place])
+    for place in range(first, fleet.stop_count[taxi] + 1):
         aboard = after(world, before, search.ride[PICKUP])
         if world.roads.routes.metric and is_hopeless(world, search, taxi, aboard.step):
             if not _is_between_duties(world, before, search.ride[PICKUP]):

@@ -1,7 +1,8 @@
 """The dispatch of one step with insertion or reassignment."""
 
 from taxisim.agents.dispatch.insertion.late_riders import move_late_riders
-from taxisim.agents.dispatch.insertion.reassignment import improve, improve_around, make_room
+from taxisim.agents.dispatch.insertion.long_plans import improve_near, make_room_in_long_plans
+from taxisim.agents.dispatch.insertion.reassignment import improve, make_room
 from taxisim.agents.dispatch.insertion.search import find_cheapest
 from taxisim.agents.dispatch.insertion.state import IMPOSSIBLE, Reassignment, Search
 from taxisim.agents.dispatch.nearest.bids import (
@@ -34,7 +35,11 @@ def _insert(world: World, search: Search, moves: Reassignment, slot: int) -> boo
 def _fit_in(world: World, search: Search, moves: Reassignment, slot: int, is_at_risk: bool) -> bool:
     if _insert(world, search, moves, slot):
         return True
-    if not (is_at_risk and moves.interval > 0 and make_room(world, search, moves, slot)):
+    if not is_at_risk or moves.interval == 0:
+        return False
+    if world.rules.on_booking:
+        return make_room_in_long_plans(world, search, moves, slot)
+    if not make_room(world, search, moves, slot):
         return False
     moves.new_bookings += 1
     return True
@@ -94,9 +99,7 @@ def _answer(world: World, search: Search, moves: Reassignment, slot: int) -> Non
         else:
             keep_waiting(world, slot)
     elif rules.on_booking:
-        moves.new_bookings = 0
-        for _ in range(moves.effort):
-            improve_around(world, search, moves, slot)
+        improve_near(world, search, moves, slot)
 
 
 @kernel
@@ -109,6 +112,7 @@ def dispatch_by_insertion(world: World, search: Search, moves: Reassignment) -> 
     if moves.late_interval > 0 and world.now % moves.late_interval == 0:
         move_late_riders(world, search, moves)
     if moves.interval > 0 and world.now % moves.interval == 0:
-        improve(world, search, moves)
+        if not rules.on_booking:
+            improve(world, search, moves)
         if rules.max_wait != NEVER:
             _serve_left_over(world, search, moves)
