@@ -82,6 +82,7 @@ EXAMPLES = [
     lambda out: taxisim.size(town(ELECTRIC), max_fleet=4, out=out, **ROUGHLY),
     lambda out: taxisim.run(MACRO, out=out),
     lambda out: taxisim.size(town(SHUTTLE), shifts=True, out=out, **ROUGHLY),
+    lambda out: taxisim.size(town({"demand.rate": 3, "service.wait": 1}), out=out, **ROUGHLY),
     lambda out: taxisim.size(modelled(out.parent), out=out, **ROUGHLY),
     lambda out: taxisim.size(two_days(out.parent), out=out, **ROUGHLY),
     lambda out: taxisim.compare(two_days(out.parent), built_in=False, out=out, **ROUGHLY),

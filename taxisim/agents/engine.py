@@ -6,6 +6,7 @@ from typing import Any
 from taxisim.agents.areas.division import areas_of
 from taxisim.agents.learning.learner import Learner
 from taxisim.agents.run.costs import require_lengths
+from taxisim.agents.run.ending_early import ended_early
 from taxisim.agents.run.energy.repeated_day import started
 from taxisim.agents.run.energy.tables import add_energy, with_rest_off_duty
 from taxisim.agents.run.energy.watch import EnergyWatch
@@ -29,6 +30,7 @@ from taxisim.model.days import days_of, on_day, require_one_day
 from taxisim.model.interface import Outcome, Tick
 
 __all__ = [
+    "ENDS_EARLY",
     "ENGINE_VERSION",
     "Learner",
     "busy_taxis",
@@ -48,6 +50,7 @@ __all__ = [
 ]
 
 ENGINE_VERSION = 4
+ENDS_EARLY = True
 
 
 def load(scenario: AgentsScenario) -> Inputs:
@@ -117,12 +120,19 @@ def prepare(inputs: Inputs, scenario: AgentsScenario) -> None:
 
 
 def simulate(
-    inputs: Inputs, scenario: AgentsScenario, replicate: int, tick: Tick, controller: Any = None
+    inputs: Inputs,
+    scenario: AgentsScenario,
+    replicate: int,
+    tick: Tick,
+    controller: Any = None,
+    most_late: float | None = None,
 ) -> Outcome:
     require_one_day(inputs, scenario, "A run")
     run, found = started(inputs, scenario, replicate, tick, controller)
     if watch := inputs.sites and EnergyWatch(run):
         watch.follow(tick)
+    elif most_late and (ended := ended_early(run, most_late, tick)):
+        return ended
     run.run(tick)
     result = outcome(run)
     if watch:

@@ -1,15 +1,22 @@
 """The runs of a search at one swept point, within a time budget."""
 
+import functools
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import TypeVar
 
+from taxisim.analysis import lockstep
 from taxisim.base.feedback import log
 from taxisim.base.wording import duration
 from taxisim.config.base import Scenario
 from taxisim.config.experiment import Point
+from taxisim.model.interface import ENDED_AT
 from taxisim.runner.jobs import Job, Record
 from taxisim.runner.runner import Runner
+
+T = TypeVar("T")
 
 
 class OutOfTime(Exception):
@@ -31,8 +38,11 @@ class BudgetedRunner:
     def __init__(self, runner: Runner, point: Point, seconds: float, cores: int) -> None:
         self.runner, self._labels, self._cores = runner, point.labels, cores
         self._spent, self._seconds = 0.0, seconds
+        self._promised = 0.0
+        """The seconds of the runs that are asked for, and wait for their batch."""
         self._prepared: set[str] = set()
         self._has_warned = False
+        self._runs, self._ended = Counter[object](), 0
         self.share = 1.0
         """How much of the budget may be used up by now."""
 
@@ -46,10 +56,48 @@ class BudgetedRunner:
         return [records[i : i + replicates] for i in range(0, len(jobs), replicates)], took
 
     def run_jobs(self, jobs: Sequence[Job], task: str, cost: float) -> tuple[list[Record], float]:
-        began = time.monotonic()
-        if self._spent + cost >= self.share * self._seconds:
+        if self._spent + self._promised + cost >= self.share * self._seconds:
             raise OutOfTime
+        self._promised += cost
+        with self._keeping_share():
+            made = lockstep.ask(self._serve, [(job, task) for job in jobs])
+        return [record for record, _ in made], sum(seconds for _, seconds in made)
+
+    def side_by_side(self, searches: Sequence[Callable[[], T]]) -> list[T]:
+        """Their runs are made in common batches. If one is out of time, the others go on first."""
+        share = self.share
+
+        def patiently(search: Callable[[], T]) -> list[T]:
+            self.share = share
+            with suppress(OutOfTime):
+                return [search()]
+            return []
+
+        with self._keeping_share():
+            calls = [functools.partial(patiently, search) for search in searches]
+            found = lockstep.side_by_side(self._serve, calls)
+        if not all(found):
+            raise OutOfTime
+        return [result for [result] in found]
+
+    @contextmanager
+    def _keeping_share(self) -> Iterator[None]:
+        """Each of the searches that go side by side has a share of its own."""
+        share = self.share
+        try:
+            yield
+        finally:
+            self.share = share
+
+    def _serve(self, asked: Sequence[tuple[Job, str]]) -> list[tuple[Record, float]]:
+        """Each job's record, and its part of the time that all took."""
+        began, self._promised = time.monotonic(), 0.0
+        jobs, (task, *others) = [job for job, _ in asked], dict.fromkeys(task for _, task in asked)
+        task += f", and {len(others):,} more" * bool(others)
         records = self.runner.run(jobs, task)
+        for job, record in zip(jobs, records, strict=True):
+            self._runs[job.point.labels.get("stage")] += 1
+            self._ended += ENDED_AT in record.row
         # Stored runs are charged what they took, so that a resumed search ends where it would have.
         cpu = sum(record.row["cpu_seconds"] for record in records)
         took = cpu / min(self._cores, len(jobs))
@@ -67,7 +115,7 @@ class BudgetedRunner:
                 duration(cpu / len(jobs)),
                 duration(self._seconds),
             )
-        return records, took
+        return [(r, took * r.row["cpu_seconds"] / cpu if cpu else 0.0) for r in records]
 
     @contextmanager
     def working(self) -> Iterator[None]:
@@ -75,6 +123,13 @@ class BudgetedRunner:
         began = time.monotonic()
         yield
         self._spent += time.monotonic() - began
+
+    def tell_runs(self) -> None:
+        """How many runs each stage has taken, stored ones included."""
+        stages = [f"{n:,} for {str(stage).replace('_', ' ')}" for stage, n in self._runs.items()]
+        ended = f" Of these, {self._ended:,} failed plainly and ended early." * bool(self._ended)
+        if stages:
+            log.info("Runs: %s.%s", ", ".join(stages), ended)
 
     @property
     def share_spent(self) -> float:

@@ -13,6 +13,9 @@ from taxisim.config.base import Scenario
 Tick = Callable[[float], None]
 """Called at least every half second with the share of the run that is done. It may raise."""
 
+ENDED_AT = "ended_at"
+"""In the summary of a run that was ended early. A model with `ENDS_EARLY` takes `most_late`."""
+
 
 class Inputs(Protocol):
     """What a scenario's files hold, checked. It can be pickled and is never changed."""

@@ -143,6 +143,11 @@ class ServiceTally:
         self._taxi_steps[self._marks_done] = taxi_steps
 
     @property
+    def late_and_all(self) -> tuple[int, int]:
+        """Of the requests that have been entered."""
+        return self._requests - self._in_time, self._requests
+
+    @property
     def summary(self) -> dict[str, float | None]:
         return {"share_in_time": ratio(self._in_time, self._requests)}
 

@@ -139,7 +139,8 @@ def _order(task: Task) -> bytes:
     case = task.case
     version = model_of(case.scenario).ENGINE_VERSION
     try:
-        return bytes(cloudpickle.dumps((case.scenario, task.replicate, case.controller, version)))
+        order = (case.scenario, (task.replicate, task.most_late), case.controller, version)
+        return bytes(cloudpickle.dumps(order))
     except Exception as error:
         raise InputError(f"The controller cannot be sent to the workers: {error}.") from None
 
@@ -167,7 +168,7 @@ class _Parcel:
 def _run_on_worker(parcel: _Parcel, order: bytes) -> Outcome | Failure:
     import distributed
 
-    scenario, replicate, controller, version = pickle.loads(order)
+    scenario, (replicate, most_late), controller, version = pickle.loads(order)
     model, inputs, worker = model_of(scenario), parcel.unpack(), distributed.get_worker()
     if version != model.ENGINE_VERSION:
         return Failure(f"The worker at {worker.address} has another version of taxisim.")
@@ -182,7 +183,7 @@ def _run_on_worker(parcel: _Parcel, order: bytes) -> Outcome | Failure:
             raise Stopped
 
     try:
-        result = attempt(inputs, scenario, replicate, controller, prepare, tick)
+        result = attempt(inputs, scenario, replicate, controller, prepare, tick, most_late)
     except Stopped:
         return Failure("The run was cancelled.")
     return replace(result, error=None) if isinstance(result, Failure) else result

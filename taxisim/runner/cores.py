@@ -70,6 +70,7 @@ class Cores:
             case.controller,
             lambda: self.prepare(case),
             tick,
+            task.most_late,
         )
 
 

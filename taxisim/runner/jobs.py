@@ -8,6 +8,8 @@ import pyarrow as pa
 from taxisim.config.experiment import Point
 from taxisim.store.columns import RUNS, Row
 
+ENDED = "ended_runs"
+
 
 @dataclass(frozen=True)
 class Job:
@@ -18,6 +20,8 @@ class Job:
     table: str = RUNS
     is_mapped: bool = False
     """Whether it also gives the results by node, for the report's maps."""
+    most_late: float | None = None
+    """It may be ended once that share of its requests are late. Its row then goes into `ENDED`."""
 
 
 @dataclass(frozen=True)

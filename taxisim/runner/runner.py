@@ -18,11 +18,11 @@ from taxisim.config.base import Scenario
 from taxisim.config.days import day_of
 from taxisim.config.experiment import Config, Point
 from taxisim.model.days import days_of, on_day, require_one_day
-from taxisim.model.interface import Inputs, Outcome
+from taxisim.model.interface import ENDED_AT, Inputs, Outcome
 from taxisim.runner.cases import Announcer, Case, Cases, by_network
 from taxisim.runner.cores import Cores
 from taxisim.runner.folder_claim import Claim
-from taxisim.runner.jobs import Job, Record
+from taxisim.runner.jobs import ENDED, Job, Record
 from taxisim.runner.maps import basemap_of, mapping, stored_tables
 from taxisim.runner.provenance import failure_entries, failure_error, provenance
 from taxisim.runner.tasks import Failure, Task, Workers
@@ -102,13 +102,14 @@ class Runner:
         keys = [store.contents.key(head) for head in heads]
         missing: dict[Any, tuple[Task, str, Row]] = {}
         for job, case, head, key in zip(jobs, cases, heads, keys, strict=True):
-            if key not in store.contents.rows(job.table):
-                missing[job.table, key] = Task(case, job.replicate), job.table, head
+            if key not in store.contents.rows(self._table_of(job, key)):
+                missing[job.table, key] = Task(case, job.replicate, job.most_late), job.table, head
         if missing:
             rank = {case: position for position, case in enumerate(ordered)}
             self._carry_out(sorted(missing.values(), key=lambda new: rank[new[0].case]), task)
         self.reused += len(jobs) - len(missing)
-        return [self._record(job.table, key) for job, key in zip(jobs, keys, strict=True)]
+        stored = zip(jobs, keys, strict=True)
+        return [self._record(self._table_of(job, key), key) for job, key in stored]
 
     def labels_of(self, point: Point) -> Row:
         """The point's value on each of the folder's axes, which may be more than the config's."""
@@ -167,6 +168,11 @@ class Runner:
         self._warnings.say(notes.warnings)
         return case
 
+    def _table_of(self, job: Job, key: Hashable) -> str:
+        """A run that was ended early answers only a job that allows for that."""
+        is_ended = job.most_late and key in self._store.contents.rows(ENDED)
+        return ENDED if is_ended else job.table
+
     def _head(self, job: Job, case: Case) -> Row:
         """The columns that say which run it is."""
         head = {
@@ -186,6 +192,7 @@ class Runner:
             if isinstance(result, Failure):
                 failures.append((head, result))
                 return
+            table = ENDED if ENDED_AT in result.summary else table
             row = head | {k: _number(v) for k, v in result.summary.items() if k not in head}
             tables = stored_tables(task.case, result.tables)
             if DAY_COLUMN in head:

@@ -15,6 +15,7 @@ from taxisim.runner.cases import Case
 class Task:
     case: Case
     replicate: int
+    most_late: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,13 @@ def attempt(
     controller: Any,
     prepare: Callable[[], None],
     tick: Tick,
+    most_late: float | None = None,
 ) -> Outcome | Failure:
     try:
         prepare()
-        return model_of(scenario).simulate(inputs, scenario, replicate, tick, controller)
+        model, ending = model_of(scenario), {}
+        if most_late and controller is None and getattr(model, "ENDS_EARLY", False):
+            ending = {"most_late": most_late}
+        return model.simulate(inputs, scenario, replicate, tick, controller, **ending)
     except Exception as error:  # One failed run must not stop the others.
         return Failure.of(error)

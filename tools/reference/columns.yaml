@@ -20,10 +20,12 @@ Runs:
   tables:
     runs: One run. Counts and means cover the requests made after the warm-up.
     trials what_ifs: One run of the search of `size`, `compare` or `plan`, or of a what-if
+    ended_runs: A run of `size` or `compare` that was ended early, since it had plainly failed the promise
     probes map: One probe of `find-nstar`, or one run for its maps
   also: [Service, Costs, Energy]
   columns:
     replicate: The run's number among those of its scenario, from 0
+    ended_at late decided: When a run was ended early, its requests that were late by then, and those known to be late or in time
     stage row: The stage of the search that made the run, and the row of `compare` that it is for
     policy: The swept value, if the config sweeps the section `policy`
     picked_up completed: Riders who got in, and who reached their destination

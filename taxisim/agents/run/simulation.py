@@ -1,5 +1,6 @@
 """One run. The kernel advances a stretch of time at a time; Python works between them."""
 
+import functools
 import math
 import time
 from collections.abc import Iterator
@@ -77,7 +78,8 @@ class Simulation:
         self._first_roads = roads_for(inputs.network, scenario, self._period)
         self._calls = ControllerCalls(scenario, controller)
         self._controller_rng = stream(scenario.seed, replicate, "controller")
-        self._requests = RequestStream(
+        self._new_stream = functools.partial(
+            RequestStream,
             inputs.demand,
             time_step=scenario.time_step,
             start_time=start_time(scenario, inputs.demand),
@@ -85,6 +87,7 @@ class Simulation:
             replicate=replicate,
             direct_steps=self._first_period_steps,
         )
+        self._requests = self._new_stream()
         self._known = KnownRequests(self._requests, scenario, inputs.demand, replicate)
         self._rate = inputs.demand.rate * scenario.time_step
         self.backlog = BacklogWatch(inputs, scenario)
@@ -176,6 +179,13 @@ class Simulation:
         if self._meter_step == NEVER or self.inputs.network.metres is None:
             return None
         return np.asarray(self.world.fleet.odometer - self._metres_before)
+
+    def count_requests(self) -> int:
+        """The most that the whole run can count. The run's own stream is not disturbed."""
+        stream, first = self._new_stream(), self.scenario.steps(self.scenario.warmup)
+        stream.take(first)
+        ends = np.linspace(first, self._horizon, 25, dtype=int)[1:].tolist()
+        return self.scenario.backlog.size + sum(len(stream.take(end)) for end in ends)
 
     def open_requests(self) -> RequestRecords:
         requests = self.world.slots.requests

@@ -38,13 +38,13 @@ _UNITS = column_units(
     {
         "s": "period replay_end booking_time abandon_time mean_detour mean_delay driving_time "
         "booked_at walk_to walk_from mean_walk_to mean_walk_from wheelchair_mean_wait "
-        "empty_driving_time start end overtime",
+        "empty_driving_time start end overtime ended_at",
         "kWh": "energy energy_used energy_charged",
         "taxis": "ran_flat",
         "h": "rider_hours",
         "1/h": "riders_per_taxi_hour",
         "1/s": "vacant_arrival_rate",
-        "requests": "dropoffs refused broken_promises beyond_range no_stop same_stop "
+        "requests": "late decided dropoffs refused broken_promises beyond_range no_stop same_stop "
         "wheelchair_requests wheelchair_in_time wheelchair_abandoned",
         "share": "wheelchair_share_in_time share_shared share_empty driving_saved",
         "riders": "party",

@@ -77,6 +77,7 @@ def compare(
     lent = Lent(controller, {lent_name(r): r.controller for r in added if r.controller is not None})
     running: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "controller": lent}
     found: dict[str, list[Row]] = {}
+    first: dict[str, Result] = {}
     errors: list[Exception | None] = []
     with open_runner(loaded, "compare", out=out, overwrite=overwrite, **running) as runner:
         for comparison, rungs in (set_up(runner, point) for point in runner.points):
@@ -84,12 +85,15 @@ def compare(
                 comparison.check(rung)
         for point in points_of(runner, "Comparing policies"):
             comparison, rungs = set_up(runner, point)
+            comparison = replace(comparison, elsewhere=dict(first))
             ranking = Ranking(runner.labels_of(point), Floors(runner), comparison.tuning_days, out)
             for result in _results(comparison, rungs):
+                first.setdefault(result.rung.name, result)
                 errors.append(result.error)
                 row = ranking.add(result)
                 if on_row is not None:
                     on_row(row)
+            comparison.budgeted.tell_runs()
             for name, rows in ranking.tables().items():
                 found.setdefault(name, []).extend(rows)
         if all(errors):
@@ -122,18 +126,39 @@ def _rungs(
 
 def _results(comparison: Comparison, rungs: list[Rung]) -> Iterator[Result]:
     done: dict[str, Result] = {}
-    for left, rung in zip(range(len(rungs), 0, -1), rungs, strict=True):
-        remaining = max(1 - comparison.budgeted.share_spent, 0.0)
-        if rung.slower_by and not _has_time(comparison, done[rung.builds_on[0]], rung, remaining):
-            log.info('The row "%s" is left out: it needs a larger --budget.', rung.name)
-            continue
-        done[rung.name] = result = comparison.result(rung, done, left)
-        if result.error:
-            log.warning('The row "%s" failed: %s', rung.name, result.error)
-        yield result
+    left = len(rungs)
+    for step in _steps(rungs):
+        chosen = [rung for rung in step if _has_time(comparison, done, rung)]
+        left -= len(step)
+        for result in list(comparison.results(chosen, done, left + len(chosen))) if chosen else ():
+            done[result.rung.name] = result
+            if result.error:
+                log.warning('The row "%s" failed: %s', result.rung.name, result.error)
+            yield result
 
 
-def _has_time(comparison: Comparison, before: Result, rung: Rung, remaining: float) -> bool:
-    runs = before.finding.sizing.tried
-    cpu = sum(run.record.row["cpu_seconds"] for run in runs) * (rung.slower_by or 1)
-    return bool(runs) and cpu / comparison.limits.cores < remaining * comparison.limits.budget / 2
+def _steps(rungs: list[Rung]) -> list[list[Rung]]:
+    """The rows in their order, in groups of which none builds on another.
+
+    A row with a network of its own goes alone, or two sets of routes would have to fit in memory.
+    """
+    steps: list[list[Rung]] = [[]]
+    for rung in rungs:
+        together = [*steps[-1], rung]
+        keys = (key for each in together for settings in each.candidates for key in settings)
+        is_rerouted = any(key.startswith(("network", "time_step")) for key in keys)
+        if steps[-1] and (is_rerouted or any(each.name in rung.builds_on for each in together)):
+            steps.append([])
+        steps[-1].append(rung)
+    return steps
+
+
+def _has_time(comparison: Comparison, done: Mapping[str, Result], rung: Rung) -> bool:
+    if not rung.slower_by:
+        return True
+    runs = done[rung.builds_on[0]].finding.sizing.tried
+    cpu = sum(run.record.row["cpu_seconds"] for run in runs) * rung.slower_by
+    remaining = (1 - comparison.budgeted.share_spent) * comparison.limits.budget
+    if not (has_time := bool(runs) and cpu / comparison.limits.cores < remaining):
+        log.info('The row "%s" is left out: it needs a larger --budget.', rung.name)
+    return has_time

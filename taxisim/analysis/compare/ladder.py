@@ -78,7 +78,7 @@ def ladder(
         Rung("rebalance", rebalance, (dispatch[:3], zones), (DISPATCH,)),
         Rung("hot spots", _idle(scenario, "hot_spots") | dispatch[0], (_STANDS,), (DISPATCH,)),
         *pooling,
-        Rung(f"{last} + reassignment", reassigning, (), (last,), slower_by=10),
+        Rung(f"{last} + reassignment", reassigning, (), (last,), slower_by=7),
     ]
 
 

@@ -1,32 +1,36 @@
 """One row of `compare`: a policy is tuned, and then its fleet is found on other seeds and days."""
 
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from typing import Any, cast
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, cast
 
 from taxisim.analysis.budget import BudgetedRunner, OutOfTime
 from taxisim.analysis.compare.ladder import OWN, Rung, Settings
+from taxisim.analysis.compare.starts import FLEET_POWER, first_guess, share_to_tune_on
 from taxisim.analysis.compare.tuning import best_of
+from taxisim.analysis.service.bracket import Guess
 from taxisim.analysis.service.config_file import as_mapping, plain
 from taxisim.analysis.service.finding import Finding
 from taxisim.analysis.service.search import Sizing
 from taxisim.analysis.service.sizer import SearchLimits, Sizer
-from taxisim.analysis.service.trials import ServiceScenario, Trial
+from taxisim.analysis.service.trials import SEARCH, ServiceScenario, Trial
 from taxisim.base.errors import InputChanged, InputError, RunError, SettingError
 from taxisim.config.axes import Label
 from taxisim.config.experiment import load
 from taxisim.config.features import has_foresight
+from taxisim.model.what_if import with_more_demand
 from taxisim.runner.controllers import KEY, NO_CONTROLLER
 from taxisim.runner.runner import Runner
 
-FAILED = "failed"
+FAILED, _THINNED = "failed", "thinned_tuning"
 
 _FIRST_TUNING_REPLICATE = 10_000_000
 _SHARE_FOR_TUNING, _SHARE_FOR_SEARCH = 0.45, 0.8
 """Of the row's time."""
-_RUNS_FOR_AN_ANSWER = 2.2
+_SPREAD_AFTER_TUNING = 1.06
+_RUNS_FOR_AN_ANSWER, _PART_TO_CONFIRM = 2.2, 0.7
 """To bracket, narrow and confirm a fleet, in units of the fewest runs that an interval rests on."""
 
 
@@ -67,9 +71,24 @@ class Result:
 class _Tuning:
     settings: Settings
     sizer: Sizer
-    guess: float
+    guess: Guess
     left: list[list[Settings]]
     """The choices that are still to be made."""
+    thinned: float
+    """The share of the demand on which they are made."""
+
+
+class _Turn(NamedTuple):
+    """The shares of the budget for rows that go side by side, and the rows that are to be sized."""
+
+    spent: float
+    share: float
+    rows_left: int
+    later: int
+    """Those that come after these."""
+
+    def until(self, part: float) -> float:
+        return self.spent + part * self.share
 
 
 @contextmanager
@@ -108,6 +127,8 @@ class Comparison:
     tuning_days: Sequence[str] = ()
     sizing_days: Sequence[str] | None = None
     """None for all the days that there are."""
+    elsewhere: Mapping[str, Result] = field(default_factory=dict)
+    """The rows of another swept point, for first guesses."""
 
     def check(self, rung: Rung) -> None:
         """Finds its controller and reads its files, so that no fault of those comes up late."""
@@ -124,13 +145,31 @@ class Comparison:
                     )
                     raise SettingError("policy.dispatch", problem)
 
-    def result(self, rung: Rung, earlier: Mapping[str, Result], rows_left: int) -> Result:
+    def results(
+        self, rungs: Sequence[Rung], earlier: Mapping[str, Result], rows_left: int
+    ) -> Iterator[Result]:
+        """Rows that build only on `earlier` ones are searched side by side.
+
+        Each may take twice its even share of the time that is left, since many need less.
+        """
+        spent, later = self.budgeted.share_spent, rows_left - len(rungs)
+        share = max(1 - spent, 0) * (1 - later * (later + 1) / (rows_left * (rows_left + 1)))
+        turn = _Turn(spent, share, rows_left, later)
+        calls = [functools.partial(self._result, rung, earlier, turn) for rung in rungs]
+        found: list[Result] = []
+        for result in self.budgeted.side_by_side(calls):
+            if not result.error and (same := _same(result.written, result.controller, found)):
+                result = replace(result, finding=same.finding, same_as=same)
+            found.append(result)
+            yield result
+
+    def _result(self, rung: Rung, earlier: Mapping[str, Result], turn: _Turn) -> Result:
         """A row whose runs fail has no fleet, and the others go on."""
         parents = [earlier[name] for name in rung.builds_on if name in earlier]
         parent = min(parents, key=lambda row: row.fleet or float("inf"), default=None)
         settings = (parent.settings if parent else {}) | rung.candidates[0]
         try:
-            return self._sized(rung, parent, settings, earlier, rows_left)
+            return self._sized(rung, parent, settings, earlier, turn)
         except (RunError, InputError) as error:
             is_the_configs = rung.name == OWN and isinstance(error, SettingError)
             if is_the_configs or isinstance(error, InputChanged):
@@ -145,45 +184,45 @@ class Comparison:
         parent: Result | None,
         settings: Settings,
         earlier: Mapping[str, Result],
-        rows_left: int,
+        turn: _Turn,
     ) -> Result:
-        """A row may take twice its even share of the time that is left, since many need less."""
-        spent = self.budgeted.share_spent
-        share = max(1 - spent, 0) * 2 / (rows_left + 1)
         sizer = self._sizer(rung, settings, is_tuning=bool(rung.real_choices))
-        guess, spread = _start(sizer, parent or earlier.get(OWN))
-        state = _Tuning(settings, sizer, guess, rung.real_choices)
+        guess = first_guess(sizer, rung, parent, earlier, self.elsewhere)
+        state = _Tuning(settings, sizer, guess, rung.real_choices, share_to_tune_on(sizer, rung))
         with suppress(OutOfTime):
-            self._tune(rung, state, spread, spent + _SHARE_FOR_TUNING * share, rows_left)
+            self._tune(rung, state, turn)
         written = with_settings(self.scenario, state.settings, rung.name)
         changes, controller = self._changes(state.settings), self._controller(rung, written)
         row = functools.partial(Result, rung, parent, changes, written, controller, not state.left)
-        for other in earlier.values():
-            is_same = other.written.model_dump(warnings=False) == written.model_dump(warnings=False)
-            if other.fleet and is_same and other.controller == controller:
-                return row(other.finding, same_as=other)
+        if same := _same(written, controller, earlier.values()):
+            return row(same.finding, same_as=same)
         sizer = state.sizer
-        if self.tuning_days or not rung.real_choices:
+        if self.tuning_days or state.thinned < 1 or not rung.real_choices:
             sizer = self._sizer(rung, state.settings)
             with suppress(OutOfTime):
-                self._bracket(sizer, state.guess, spread)
-        spare = max(1 - (rows_left - 1) * self._share_for_an_answer(sizer), spent + share / 2)
-        self.budgeted.share = min(spent + _SHARE_FOR_SEARCH * share, spare)
-        return row(sizer.finding(sizer.search.find(state.guess, spread)))
+                self._bracket(sizer, state.guess)
+        answers = turn.later + _PART_TO_CONFIRM * (turn.rows_left - turn.later)
+        spare = max(1 - answers * self._share_for_an_answer(sizer), turn.until(0.5))
+        self.budgeted.share = min(turn.until(_SHARE_FOR_SEARCH), spare)
+        return row(sizer.finding(sizer.search.find(*state.guess)))
 
-    def _tune(
-        self, rung: Rung, state: _Tuning, spread: float, share: float, rows_left: int
-    ) -> None:
+    def _tune(self, rung: Rung, state: _Tuning, turn: _Turn) -> None:
         """`state` has what is best so far when the time ends."""
-        if state.left:
-            state.guess = self._bracket(state.sizer, state.guess, spread)
-        while state.left:
+        if not state.left:
+            return
+        scale, sizer = state.thinned**FLEET_POWER, self._tuner(rung, state.settings, state)
+        fleet = self._bracket(sizer, Guess(state.guess.fleet * scale, state.guess.spread))
+        while True:
+            state.sizer, state.guess = sizer, Guess(fleet / scale, _SPREAD_AFTER_TUNING)
+            if not state.left:
+                return
             candidates = [state.settings | other for other in state.left[0]]
-            self.budgeted.share = min(share, 1 - rows_left * self._share_for_an_answer(state.sizer))
-            if best := self._best(rung, candidates, state.sizer, round(state.guess)):
-                better = self._sizer(rung, candidates[best], is_tuning=True)
-                state.guess = self._bracket(better, state.guess, 1.06)
-                state.settings, state.sizer = candidates[best], better
+            kept = turn.rows_left * self._share_for_an_answer(sizer) / state.thinned
+            self.budgeted.share = min(turn.until(_SHARE_FOR_TUNING), 1 - kept)
+            tuners = [self._tuner(rung, settings, state) for settings in candidates]
+            if best := self._best(rung, tuners, sizer, fleet):
+                fleet = self._bracket(tuners[best], Guess(fleet, _SPREAD_AFTER_TUNING))
+                state.settings, sizer = candidates[best], tuners[best]
             state.left.pop(0)
 
     def _share_for_an_answer(self, sizer: Sizer) -> float:
@@ -192,18 +231,26 @@ class Comparison:
         runs = _RUNS_FOR_AN_ANSWER * sizer.search.fewest_runs * days
         return runs * sizer.trials.seconds_a_run / self.limits.budget
 
-    def _bracket(self, sizer: Sizer, guess: float, spread: float) -> int:
+    def _bracket(self, sizer: Sizer, guess: Guess) -> int:
         """It may take the time of later rows: a rough answer is better than none."""
         self.budgeted.share = 1.0
-        return sizer.search.bracket(guess, spread)
+        return sizer.search.bracket(*guess)
 
-    def _sizer(self, rung: Rung, settings: Settings, is_tuning: bool = False) -> Sizer:
+    def _tuner(self, rung: Rung, settings: Settings, state: _Tuning) -> Sizer:
+        return self._sizer(rung, settings, is_tuning=True, thinned=state.thinned)
+
+    def _sizer(
+        self, rung: Rung, settings: Settings, is_tuning: bool = False, thinned: float = 1.0
+    ) -> Sizer:
         scenario, days = self._scenario(rung, settings), self.sizing_days
         if is_tuning and self.tuning_days:  # With the fleet of a usual day, some riders are late.
             days = self.tuning_days
             scenario = scenario.changed({"service.days": 0.5 if len(days) > 1 else None})
-        labels = self.labels | {"row": rung.name}
-        return Sizer(self.runner, self.budgeted, scenario, labels, self.limits, days)
+        if thinned < 1:
+            scenario = with_more_demand(scenario, thinned)
+            self.runner.facts_of_variant(scenario)
+        labels, stage = self.labels | {"row": rung.name}, _THINNED if thinned < 1 else SEARCH
+        return Sizer(self.runner, self.budgeted, scenario, labels, self.limits, days, stage)
 
     def _scenario(self, rung: Rung, settings: Settings) -> ServiceScenario:
         scenario = with_settings(self.scenario, settings, rung.name)
@@ -220,18 +267,14 @@ class Comparison:
             return f"{OWN} (from Python)"
         return getattr(scenario.policy, "controller", None)
 
-    def _best(self, rung: Rung, candidates: list[Settings], sizer: Sizer, size: int) -> int:
+    def _best(self, rung: Rung, candidates: list[Sizer], sizer: Sizer, size: int) -> int:
         """They race with the fleet that the first of them needs."""
-        fleets = [
-            self._sizer(rung, settings, is_tuning=True).trials.scenario.changed(
-                {"fleet.size": size}
-            )
-            for settings in candidates
-        ]
+        fleets = [each.trials.scenario.changed({"fleet.size": size}) for each in candidates]
+        stage = _THINNED if sizer.trials.stage == _THINNED else "tuning"
 
         def race(runners: list[int], replicates: range) -> list[list[Trial]]:
             runs = [(fleets[n], _FIRST_TUNING_REPLICATE + i) for n in runners for i in replicates]
-            made, each = sizer.trials.run(runs, "tuning", f"Tuning {rung.name}"), len(replicates)
+            made, each = sizer.trials.run(runs, stage, f"Tuning {rung.name}"), len(replicates)
             return [made[start : start + each] for start in range(0, len(made), each)]
 
         first_runs = max(1, sizer.search.fewest_runs // 4)
@@ -242,17 +285,16 @@ class Comparison:
         return {key: value for key, value in plain(settings).items() if value != _at(own, key)}
 
 
+def _same(
+    written: ServiceScenario, controller: str | None, rows: Iterable[Result]
+) -> Result | None:
+    """A row with that very policy, and a fleet."""
+    keys = written.model_dump(warnings=False)
+    alike = (row for row in rows if row.fleet and row.controller == controller)
+    return next((row for row in alike if row.written.model_dump(warnings=False) == keys), None)
+
+
 def _at(values: Any, key: str) -> Any:
     for name in key.split("."):
         values = values.get(name) if isinstance(values, dict) else None
     return values
-
-
-def _start(sizer: Sizer, like: Result | None) -> tuple[float, float]:
-    """A first guess from an earlier row, and by what factor it may be off."""
-    if like is None or like.fleet is None:
-        return sizer.first_guess, 1.4
-    idle, before = (getattr(s.policy, "idle", None) for s in (sizer.trials.scenario, like.written))
-    if idle is not None and idle == before:
-        return 0.93 * like.fleet, 1.12
-    return min(like.fleet, 0.75 * sizer.first_guess), 1.15

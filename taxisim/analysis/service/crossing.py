@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logit, stdtrit
+from scipy.special import stdtrit
 
 from taxisim.analysis.ensemble import CONFIDENCE
 from taxisim.base.arrays import Bools, Floats, Int64s
@@ -20,8 +20,9 @@ _RISK_AT_ONE_SIZE = 0.01
 _FEWEST_RUNS_TO_TEST = 3
 _STEEPEST_FALL = 4.0
 """A curve is not trusted if the late share falls by a larger factor over the sizes that it fits."""
-_LONGEST_LEAP = 3.0
 _GRID_POINTS = 400
+_BEND = 0.08
+"""Of the range of the sizes. A bend that the runs cannot show moves the answer by up to this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,39 +61,24 @@ def neighbours(evidence: Evidence) -> tuple[int, int | None]:
     return [0, *groups][place], [*groups, None][place]
 
 
-def rough_crossing(evidence: Evidence) -> int:
-    """By a straight line through two sizes, in the logarithms of the size and of the odds."""
-    groups, (below, above) = evidence.by_size(), neighbours(evidence)
-    if above is None:
-        pair, limits = list(groups)[-2:], (1.25 * below, _LONGEST_LEAP * below)
-    elif below == 0:
-        pair, limits = list(groups)[:2], (above / _LONGEST_LEAP, above / 1.25)
-    else:
-        margin = (above / below) ** 0.15
-        pair, limits = [below, above], (below * margin, above / margin)
-    late = [groups[size].mean(axis=0).max() for size in (pair[0], pair[-1])]
-    first, last, wanted = logit(np.clip([*late, evidence.allowed], 1e-4, 1 - 1e-4))
-    found = math.inf if above is None else 0.0
-    if first > last:
-        power = (first - wanted) / (first - last) * math.log(pair[-1] / pair[0])
-        found = pair[0] * math.exp(min(power, 20))
-    return max(1, math.ceil(min(max(found, limits[0]), limits[1])))
-
-
-def crossing_of_sizes(evidence: Evidence) -> Crossing:
+def crossing_of_sizes(evidence: Evidence, guess: int) -> Crossing:
     """From each tried size on its own. It assumes nothing of the sizes in between."""
-    groups = {
-        n: late for n, late in evidence.by_size().items() if len(late) >= _FEWEST_RUNS_TO_TEST
-    }
-    low = 1 + max((n for n, late in groups.items() if _misses(late, evidence.allowed)), default=0)
+    tried = evidence.by_size()
+    groups = {n: late for n, late in tried.items() if len(late) >= _FEWEST_RUNS_TO_TEST}
+    low = 1 + max((n for n, late in tried.items() if _misses(late, evidence.allowed)), default=0)
     high = next((n for n in groups if n >= low and _keeps(n, groups, evidence.allowed)), None)
-    fleet = max(low, rough_crossing(evidence))
+    fleet = max(low, guess)
     return Crossing(min(fleet, high or fleet), low, high)
 
 
 def _misses(late: Floats, allowed: float) -> bool:
     if allowed < 1e-9:  # A promise to all riders is broken by one.
         return bool((late > allowed).any())
+    # Whatever the noise, a run has k times its mean share with a chance of 1 in k at most.
+    if np.log(np.maximum(late[:, 0] / allowed, 1e-9)).sum() > -math.log(_RISK_AT_ONE_SIZE):
+        return True
+    if len(late) < _FEWEST_RUNS_TO_TEST:
+        return False
     error = late.std(axis=0, ddof=1) / math.sqrt(len(late))
     excess = late.mean(axis=0) - allowed
     return bool(_verdicts(excess[None], error[None], len(late) - 1, _RISK_AT_ONE_SIZE)[0][0])
@@ -120,13 +106,16 @@ def _verdicts(excess: Floats, error: Floats, freedom: int, risk: float) -> tuple
     return (excess > strict * error).any(axis=1), ~in_doubt.any(axis=1)
 
 
-def crossing_of_curve(evidence: Evidence) -> Crossing | None:
-    """From a power law through nearby sizes. None if the runs do not follow one."""
+def crossing_of_curve(evidence: Evidence, most_off: float = math.inf) -> Crossing | None:
+    """From a power law through nearby sizes.
+
+    None if the runs do not follow one, or a run lies off it by more than the share `most_off`.
+    """
     sizes = np.unique(evidence.sizes)
     if len(sizes) < 2 or len(evidence.sizes) < 4 or not evidence.late.any():
         return None
     curves = _PowerLaws(evidence)
-    if not curves.are_trusted():
+    if not curves.are_trusted(most_off):
         return None
     smallest, largest = sizes[0], sizes[-1]
     span = largest - smallest
@@ -138,7 +127,7 @@ def crossing_of_curve(evidence: Evidence) -> Crossing | None:
     fleet = int(grid[(excess > 0).any(axis=1)].max(initial=grid[0] - 1)) + 1
     too_small, enough = (grid[is_inside & side] for side in (misses, keeps))
     too_small, enough = too_small[too_small < fleet], enough[enough >= fleet]
-    low = int(too_small[-1]) + 1 if len(too_small) else None
+    low = min(int(too_small[-1]) + 1, fleet - round(_BEND * span)) if len(too_small) else None
     return Crossing(fleet, low, int(enough[0]) if len(enough) else None)
 
 
@@ -173,12 +162,14 @@ class _PowerLaws:
         excess = self._level + self._slope * x - math.log(self._evidence.allowed)
         return excess, np.sqrt(np.maximum(variance, 0))
 
-    def are_trusted(self) -> bool:
+    def are_trusted(self, most_off: float) -> bool:
         """The curves that reach the promise are gentle, and no size lies clearly off them."""
         matters = self._fitted.max(axis=0) > self._evidence.allowed
         if (np.abs(self._slope[matters]) > math.log(_STEEPEST_FALL)).any():
             return False
         ratios = self._late[:, matters] / self._fitted[:, matters]
+        if (np.abs(ratios - 1) > most_off).any():
+            return False
         groups = list(Evidence(self._evidence.sizes, ratios, 1.0).by_size().values())
         freedom = len(ratios) - len(groups)
         if freedom < 2 or not matters.any():

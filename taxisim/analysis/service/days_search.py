@@ -1,5 +1,6 @@
 """The search across days: each day's own fleet, the prediction from them, and its last check."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -18,11 +19,11 @@ from taxisim.analysis.service.search import (
     NO_FLEET,
     OUT_OF_TIME,
     FleetSearch,
-    Run,
     Simulator,
     SizedDay,
     Sizing,
 )
+from taxisim.analysis.service.tried import Run
 from taxisim.config.service import Service
 from taxisim.demand.demand import Day
 
@@ -43,10 +44,12 @@ class DaysSearch(Generic[Run]):
         promise: Service,
         precision: float,
         max_fleet: int,
+        side_by_side: Callable[[Sequence[Callable[[], object]]], object],
     ) -> None:
         assert promise.days is not None
         self._confirm, self._promise, self._share = confirm, promise, promise.days
         self._precision, self._max_fleet = precision, max_fleet
+        self._side_by_side = side_by_side
         self.by_day = {
             day: FleetSearch(simulator, promise, max(precision, _COARSEST), max_fleet, True)
             for day, simulator in days.items()
@@ -57,15 +60,17 @@ class DaysSearch(Generic[Run]):
         return sum(search.fewest_runs for search in self.by_day.values())
 
     def bracket(self, guess: float, spread: float = 1.4) -> int:
-        """A rough answer. Each day's first guess is from the days before it."""
-        scaled = list[float]()
-        for day, search in self.by_day.items():
-            weight = max(day.requests, 1) ** _FLEET_POWER
-            if scaled:
-                guess, spread = float(np.median(scaled)) * weight, _SPREAD_OF_A_GUESS
-            if not search.is_bracketed:
-                search.bracket(guess, spread)
-            scaled.append(search.estimate.fleet / weight)
+        """A rough answer. A middling day goes first, and gives the others their first guess."""
+        middling = sorted(self.by_day, key=lambda day: day.requests)[len(self.by_day) // 2]
+        if not (first := self.by_day[middling]).is_bracketed:
+            first.bracket(guess, spread)
+
+        def bracket_of(day: Day) -> None:
+            factor = (max(day.requests, 1) / max(middling.requests, 1)) ** _FLEET_POWER
+            if not self.by_day[day].is_bracketed:
+                self.by_day[day].bracket(first.estimate.fleet * factor, _SPREAD_OF_A_GUESS)
+
+        self._side_by_side([functools.partial(bracket_of, day) for day in self.by_day])
         rough = predicted([search.estimate for search in self.by_day.values()], self._share)
         return min(rough.fleet, self._max_fleet) if rough else self._max_fleet
 
@@ -92,8 +97,8 @@ class DaysSearch(Generic[Run]):
         searches = sorted(self.by_day.values(), key=lambda search: -search.estimate.fleet)
         precision = _COARSEST
         for _ in range(2):
-            for search in searches:
-                search.narrow(max(self._precision, precision))
+            wanted = max(self._precision, precision)
+            self._side_by_side([functools.partial(each.narrow, wanted) for each in searches])
             fleets = np.array([search.estimate.fleet for search in searches], float)
             precision = min(_PRECISION_FOR_A_DEVIATION * usual_deviation(fleets), _COARSEST)
 

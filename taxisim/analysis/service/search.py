@@ -3,30 +3,35 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Protocol
 
 import numpy as np
 
 from taxisim.analysis.budget import OutOfTime
 from taxisim.analysis.service import crossing
-from taxisim.analysis.service.crossing import Crossing, Evidence
-from taxisim.analysis.service.promise import Counts, allowed_late, judged, keeps, late_shares
+from taxisim.analysis.service.bracket import Guess
+from taxisim.analysis.service.crossing import Crossing
+from taxisim.analysis.service.promise import allowed_late, judged, keeps
+from taxisim.analysis.service.tried import Made, Run, Tried
 from taxisim.config.service import Service
 
 FOUND, NO_FLEET, OUT_OF_TIME = "found", "no_fleet", "out_of_time"
 
 _WIDEST_BRACKET = 1.35
 _REACHES_FITTED = (3.0, 1.6)
+_CHANGE_IN_A_REACH = 1.3
+"""Large runs lie so near the estimate that their late riders differ from its by this factor."""
+_LARGE_FLEET, _LATE_RIDERS_OF_A_LARGE_RUN, _STEEPEST_FOR_LARGE_RUNS = 1000, 5000, 40
+_FEWEST_LARGE_RUNS, _REACHES_OF_LARGE_RUNS, _NOISE_OF_LARGE_RUNS = 4, 2.6, 0.06
 _REQUESTS_FOR_ONE_PERCENT = 500_000
 _FEWEST_RUNS, _MOST_RUNS_REQUIRED, _MOST_RUNS = 6, 48, 20_000
 _FEWEST_RUNS_OF_A_PART, _LATE_RIDERS_ALLOWED = 4, 5
 MOST_STEPS_UP = 7
 
-Run = TypeVar("Run", bound=Counts)
-Made = TypeVar("Made", bound=Counts, covariant=True)
-
 
 class Simulator(Protocol[Made]):
+    """It may also have `probe(sizes)`: one run of each size, of which some may be `Ended`."""
+
     def search(self, sizes: Sequence[int], count: int) -> Sequence[Made]:
         """`count` runs of each size, each on random numbers of its own. May raise `OutOfTime`."""
 
@@ -76,31 +81,29 @@ class FleetSearch(Generic[Run]):
         self._simulator, self._promise, self._is_part = simulator, promise, is_part
         self._precision, self._max_fleet = precision, max_fleet
         self._least: int = getattr(simulator, "least_fleet", 1)
-        self._runs: list[Run] = []
-        """Independent runs, which the interval rests on."""
+        self._made = Tried[Run](promise)
+        self._runs = self._made.whole
         self._repeats: list[Run] = []
         """Runs on seeds that confirmed a smaller fleet already."""
         self.estimate = Crossing(self._least, None, None)
+        self._steepness = 0.0
         self._reach = self._widest_reach = max_fleet
         """How far from the estimate the next runs lie."""
         self._windows: list[tuple[float, float]] = []
         self._runs_in_window = 0
-        self.is_bracketed, self._is_smooth = False, True
+        self.is_bracketed, self._is_smooth, self._was_smooth = False, True, True
         self._attempts = 0
 
     def bracket(self, guess: float, spread: float = 1.4) -> int:
         """A rough answer, from a few runs at pairs of sizes."""
         while True:
-            count = max(1, self.fewest_runs // 12) if self._runs else 1
-            self._run([math.floor(guess / spread), math.ceil(guess * spread)], count)
-            below, above = self._neighbours
-            guess = min(max(crossing.rough_crossing(self._evidence), self._least), self._max_fleet)
-            self.estimate = Crossing(guess, None, None)
+            self._probe(Guess(guess, spread).sizes)
+            (below, above), guess = self._neighbours, self._guess
             gap = (above or below) - below
+            spread = max(self._made.line.guess.spread, 1 + self._least_reach / guess)
             if below == self._max_fleet or (above and gap <= max(3, (_WIDEST_BRACKET - 1) * below)):
                 self._reach, self.is_bracketed = max(self._least_reach, gap // 6), True
                 return guess
-            spread = (above / below) ** 0.17 if above and below else 1.15
 
     def find(self, guess: float, spread: float = 1.4) -> Sizing[Run]:
         """It goes on from `bracket`, if that has been called."""
@@ -109,9 +112,13 @@ class FleetSearch(Generic[Run]):
             if not self.is_bracketed:
                 self.bracket(guess, spread)
             while True:
-                self._narrow()
+                self._narrow(is_to_be_confirmed=True)
                 if self._is_out_of_reach:
                     return self.without_answer(NO_FLEET, "precision")
+                if found and found.answer and found.answer.fleet >= self.estimate.fleet:
+                    answer = self._around(found.answer.fleet)
+                    if self._is_within(answer, 1.0):
+                        return Sizing(FOUND, "precision", self.tried, found.shown, answer)
                 if len(self._runs) > _MOST_RUNS:
                     return self._confirmed("limit")
                 found = self._confirmed("precision")
@@ -124,7 +131,7 @@ class FleetSearch(Generic[Run]):
         except OutOfTime:
             if found and found.answer and len(self._runs) == runs_then:
                 return replace(found, stopped_by="budget")
-            below, above = self._neighbours if self._runs else (0, None)
+            below, above = self._neighbours
             if above is not None and above <= 2 * below + 3:
                 self._windows = self._windows or [(below, above)]
                 return self._confirmed("budget")
@@ -142,7 +149,7 @@ class FleetSearch(Generic[Run]):
         (below, above), (fleet, low, high) = self._neighbours, self.estimate
         if self._is_out_of_reach or below == self._max_fleet:
             return None
-        if self._windows:
+        if self._windows and low:
             return self.estimate
         return Crossing(fleet, min(low or below + 1, fleet), high or (above and max(above, fleet)))
 
@@ -153,6 +160,8 @@ class FleetSearch(Generic[Run]):
     @property
     def fewest_runs(self) -> int:
         """That an interval rests on. Short runs are cheap, and the least like a bell curve."""
+        if self._are_large:
+            return _FEWEST_LARGE_RUNS
         requests = max(1.0, self._runs[0].requests[0]) if self._runs else math.inf
         wanted = math.ceil(_REQUESTS_FOR_ONE_PERCENT * 0.01 / self._precision / requests)
         fewest = min(max(_FEWEST_RUNS, wanted), _MOST_RUNS_REQUIRED)
@@ -162,11 +171,45 @@ class FleetSearch(Generic[Run]):
             fewest = max(fewest, math.ceil(_LATE_RIDERS_ALLOWED / max(allowed, 0.01)))
         return max(_FEWEST_RUNS_OF_A_PART, fewest // 3) if self._is_part else fewest
 
-    def _narrow(self, most_runs: int = _MOST_RUNS) -> None:
+    @property
+    def _are_large(self) -> bool:
+        """Whether a few runs will do. That ends as soon as one lies off the curve.
+
+        Many late riders make the noise small, and chance does not tip a large fleet into a queue.
+        """
+        if not self._runs or not self._was_smooth or self.estimate.fleet < _LARGE_FLEET:
+            return False
+        requests = self._runs[0].requests[judged(self._runs[:1], self._promise)].min()
+        needed = _LATE_RIDERS_OF_A_LARGE_RUN * max(1, 0.01 / self._precision) ** 2
+        return bool(requests * allowed_late(self._promise) >= needed)
+
+    def _close_in(self) -> None:
+        """Large runs are dear, so they are made a pair at a time, each around the last's answer."""
+        for _ in range(MOST_STEPS_UP):
+            if self._steepness > _STEEPEST_FOR_LARGE_RUNS:
+                self._was_smooth = False
+                self._reach = max(self._reach, self._least_reach)
+                return
+            (below, above), centre, reach = self._neighbours, self._guess, self._least_reach
+            far = _REACHES_OF_LARGE_RUNS * reach
+            if above and centre - far <= below and above <= centre + far:
+                self._made.finish_from(centre - far)
+                self._windows = [(centre - far, centre + far)]
+                self._runs_in_window = len(self._made.evidence.between(*self._windows[0]).sizes)
+                return
+            self._probe([centre - 1 - reach, centre + reach])
+
+    def _narrow(self, most_runs: int = _MOST_RUNS, is_to_be_confirmed: bool = False) -> None:
         """The runs that confirm will narrow the interval further."""
+        if self._are_large and not self._windows and self.estimate.fleet < self._max_fleet:
+            self._close_in()
+            if self._runs_in_window >= self.fewest_runs:
+                self._update_estimate()
+            if self._windows and is_to_be_confirmed:
+                return
         if self.estimate.fleet == self._max_fleet and not self._attempts:
             self._run([self._max_fleet], max(3, self.fewest_runs // 4))
-            self.estimate = crossing.crossing_of_sizes(self._evidence)
+            self.estimate = crossing.crossing_of_sizes(self._made.evidence, self._guess)
         while not self._is_out_of_reach and len(self._runs) <= most_runs:
             if self._runs_in_window >= self.fewest_runs and self._is_within(self.estimate, 1.2):
                 return
@@ -174,31 +217,35 @@ class FleetSearch(Generic[Run]):
 
     def _another_round(self) -> None:
         centre, reach = min(self.estimate.fleet, self._max_fleet), self._reach
+        if self._are_large and self._runs_in_window < self.fewest_runs:
+            reach = self._least_reach
         sizes = [centre - 1 - reach, centre + reach]
         if not self._is_smooth:
             sizes += [centre - 1, centre] if reach == 1 else [centre]
-        count = max(self.fewest_runs // 2, math.ceil(self._runs_in_window / 2 / len(sizes)))
-        self._run(sizes, count)
-        self._windows = [
-            (centre - 1 - far * reach, centre + far * reach) for far in _REACHES_FITTED
-        ]
+        least = 1 if self._are_large else self.fewest_runs // 2
+        self._run(sizes, max(least, math.ceil(self._runs_in_window / 2 / len(sizes))))
+        windows = [(centre - 1 - far * reach, centre + far * reach) for far in _REACHES_FITTED]
+        self._made.finish_from(windows[0][0])
+        self._windows = windows
         self._update_estimate()
         self._update_reach()
 
     def _update_estimate(self) -> None:
         """From the widest window in which the runs follow a curve, or else from single sizes."""
-        evidence = self._evidence
-        self.estimate = plain = self._allowed(crossing.crossing_of_sizes(evidence))
+        evidence = self._made.evidence
+        self.estimate = plain = self._allowed(crossing.crossing_of_sizes(evidence, self._guess))
         for window in self._windows:
             near = evidence.between(*window)
-            fitted, self._runs_in_window = crossing.crossing_of_curve(near), len(near.sizes)
+            most_off = _NOISE_OF_LARGE_RUNS if self._are_large else math.inf
+            fitted = crossing.crossing_of_curve(near, most_off)
+            self._runs_in_window = len(near.sizes)
             fitted = fitted and self._allowed(fitted)
             if fitted and (plain.low or 1) <= fitted.fleet <= (plain.high or math.inf):
                 low = max(fitted.low or 1, plain.low or 1)
                 high = min(filter(None, (fitted.high, plain.high)), default=None)
                 self.estimate, self._is_smooth = Crossing(fitted.fleet, low, high), True
                 return
-            self._is_smooth = False
+            self._is_smooth = self._was_smooth = False
 
     def _update_reach(self) -> None:
         """Wide enough to see the slope through the noise, and narrow where the curve bends."""
@@ -217,7 +264,8 @@ class FleetSearch(Generic[Run]):
         count = max(self.fewest_runs, self._runs_in_window) // 2
         if self._promise.areas:  # Its margin often takes several steps, which no budget cuts short.
             count = min(count, max(_MOST_RUNS_REQUIRED, count // 3))
-        doubt = high - fleet if high else self._tolerance(fleet)
+        # A step up costs large runs so much that their margin goes by the precision asked for.
+        doubt = high - fleet if high and not self._are_large else self._tolerance(fleet)
         size = min(fleet + min(doubt, self._tolerance(fleet)) // 4, self._max_fleet)
         step = max(1, doubt // 2)
         for tries in range(MOST_STEPS_UP):
@@ -226,9 +274,7 @@ class FleetSearch(Generic[Run]):
             if tries == 0:
                 self._update_estimate()
             if keeps(runs, self._promise, judged(self._runs, self._promise)):
-                _, low, high = self.estimate
-                answer = Crossing(size, low and min(low, size), high and max(high, size))
-                if self._is_within(answer, 1.0):
+                if self._is_within(answer := self._around(size), 1.0):
                     stopped_by = "precision"
                 return Sizing(FOUND, stopped_by, self.tried, runs, answer)
             if size == self._max_fleet:
@@ -237,24 +283,41 @@ class FleetSearch(Generic[Run]):
             size, step = min(size + step, high if size < high else self._max_fleet), 2 * step
         return self.without_answer(OUT_OF_TIME, stopped_by)
 
+    def _around(self, size: int) -> Crossing:
+        _, low, high = self.estimate
+        return Crossing(size, low and min(low, size), high and max(high, size))
+
     def without_answer(self, status: str, stopped_by: str) -> Sizing[Run]:
         tried = self.tried
         largest = max((run.size for run in tried), default=0)
         return Sizing(status, stopped_by, tried, [run for run in tried if run.size == largest])
 
     def _run(self, sizes: Iterable[int], count: int) -> None:
-        within = sorted({min(max(self._least, size), self._max_fleet) for size in sizes})
-        self._runs += self._simulator.search(within, count)
+        self._runs += self._simulator.search(self._possible(sizes), count)
+
+    def _possible(self, sizes: Iterable[int]) -> list[int]:
+        return sorted({min(max(self._least, size), self._max_fleet) for size in sizes})
+
+    def _probe(self, sizes: Iterable[int]) -> None:
+        """The runs of the largest fleet are whole, as they may have to say why it is too small."""
+        sizes, count = self._possible(sizes), max(1, self.fewest_runs // 12) if self._runs else 1
+        probe = getattr(self._simulator, "probe", None)
+        if probe and count == 1 and self._max_fleet not in sizes:
+            self._made.add(probe(sizes))
+        else:
+            self._run(sizes, count)
+        self.estimate, self._steepness = (
+            Crossing(self._guess, None, None),
+            self._made.line.steepness,
+        )
 
     @property
-    def _evidence(self) -> Evidence:
-        late = late_shares(self._runs)[:, judged(self._runs, self._promise)]
-        sizes = np.array([run.size for run in self._runs])
-        return Evidence(sizes, late, allowed_late(self._promise))
+    def _guess(self) -> int:
+        return min(max(math.ceil(self._made.line.guess.fleet), self._least), self._max_fleet)
 
     @property
     def _neighbours(self) -> tuple[int, int | None]:
-        below, above = crossing.neighbours(self._evidence)
+        below, above = self._made.neighbours
         return max(below, self._least - 1), above
 
     def _allowed(self, found: Crossing) -> Crossing:
@@ -269,7 +332,11 @@ class FleetSearch(Generic[Run]):
 
     @property
     def _least_reach(self) -> int:
-        return max(1, round(min(2.5 * self._precision, 0.06) * self.estimate.fleet))
+        share = min(2.5 * self._precision, 0.06)
+        if self._are_large:
+            wanted = math.log(_CHANGE_IN_A_REACH) / max(self._steepness, 1.0)
+            share = min(max(wanted, self._precision), share)
+        return max(1, round(share * self.estimate.fleet))
 
     def _tolerance(self, fleet: int) -> int:
         return max(1, math.floor(self._precision * fleet))

@@ -1,19 +1,22 @@
 """What `size` and `compare` both do: settle the promise, and size one scenario's fleet for it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import joblib
+import numpy as np
 from pydantic import ValidationError
 
 from taxisim.analysis import limits
 from taxisim.analysis.budget import BudgetedRunner
 from taxisim.analysis.service.days_search import DaysSearch
 from taxisim.analysis.service.finding import Finding
+from taxisim.analysis.service.promise import allowed_late
 from taxisim.analysis.service.recovery import recovery
 from taxisim.analysis.service.search import FleetSearch, Sizing
-from taxisim.analysis.service.trials import ServiceScenario, Trial, Trials
+from taxisim.analysis.service.trials import SEARCH, ServiceScenario, Trial, Trials
 from taxisim.base.errors import InputError, SettingError
 from taxisim.config.axes import Label
 from taxisim.config.experiment import Config, load, overlap
@@ -33,6 +36,7 @@ _LEAST_MAX_FLEET = 1000
 _LESS_IF_ELECTRIC = 5
 """A vast fleet never drives empty, so it could get by with too few plugs. That is no answer."""
 _USUAL_DAYS = 0.9
+_NOISE, _LEAST_SPREADS = 1.3, (0.025, 0.12)
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,7 @@ class Sizer:
         labels: dict[str, Label],
         search_limits: SearchLimits,
         days: Sequence[str] | None = None,
+        stage: str = SEARCH,
     ) -> None:
         if written.backlog.hold:
             raise SettingError("backlog.hold", "changes the demand to suit the fleet. Remove it.")
@@ -99,6 +104,7 @@ class Sizer:
         self.days = [day.date for day in chosen]
         self._day_count = len(chosen) or _days_replayed(self._inputs.notes.facts, scenario)
         busy = self._model.busy_taxis(self._inputs, scenario)
+        self._runner, self.scenario = runner, scenario
         self.first_guess = max(2.0, _TAXIS_FOR_EACH_BUSY_ONE * busy)
         self.precision = search_limits.precision
         usual = limits.usual_max_fleet(
@@ -111,14 +117,30 @@ class Sizer:
         self.search: FleetSearch[Trial] | DaysSearch[Trial]
         if len(chosen) > 1:
             scenario = scenario.changed({"service.days": scenario.service.days or _USUAL_DAYS})
-            self.trials = Trials(budgeted, scenario, labels, chosen)
+            self.trials = Trials(budgeted, scenario, labels, chosen, stage)
             self.search = self.across_days(self.trials, {})
             self._is_share_given = written.service.days is not None
             return
         _require_days(scenario, self._day_count)
-        self.trials = Trials(budgeted, on_day(scenario, chosen[0]) if chosen else scenario, labels)
+        scenario = on_day(scenario, chosen[0]) if chosen else scenario
+        self.trials = Trials(budgeted, scenario, labels, stage=stage)
         self.search = FleetSearch(self.trials, scenario.service, self.precision, self.max_fleet)
         self._is_share_given = True
+
+    @property
+    def requests(self) -> float:
+        """Roughly, in one run."""
+        if self.trials.days:
+            return min(day.requests for day in self.trials.days)
+        inputs, scenario = self._runner.inputs(self.trials.scenario)
+        rate: float = cast(Any, inputs).demand.counted.rate if scenario.model == "agents" else 0.0
+        return rate * (scenario.horizon - scenario.warmup)
+
+    @property
+    def least_spread(self) -> float:
+        """Of a first guess. Nearer sizes than that would differ by their noise alone."""
+        late = self.requests * allowed_late(self.scenario.service)
+        return 1 + float(np.clip(_NOISE / math.sqrt(max(late, 1)), *_LEAST_SPREADS))
 
     def across_days(
         self, trials: Trials, changes: Mapping[Day, dict[str, Any]]
@@ -129,7 +151,8 @@ class Sizer:
             day: trials.like(on_day(scenario, day).changed(changes.get(day, {})))
             for day in trials.days
         }
-        return DaysSearch(days, trials.confirm, scenario.service, self.precision, self.max_fleet)
+        aims = scenario.service, self.precision, self.max_fleet
+        return DaysSearch(days, trials.confirm, *aims, trials.budgeted.side_by_side)
 
     def finding(self, sizing: Sizing[Trial]) -> Finding:
         scenario, recovers = self.trials.scenario, None

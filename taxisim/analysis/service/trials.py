@@ -1,6 +1,7 @@
 """The runs of `size` and `compare`: which random numbers each one gets, and what is read of it."""
 
 import copy
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,25 +10,31 @@ from typing import Any
 
 from taxisim.analysis.budget import BudgetedRunner
 from taxisim.analysis.service.clock_change import on_the_clock
-from taxisim.analysis.service.promise import Counts, counts_of
+from taxisim.analysis.service.promise import Counts, allowed_late, counts_of
+from taxisim.analysis.service.tried import Ended
 from taxisim.base.wording import counted
 from taxisim.config.agents import AgentsScenario
 from taxisim.config.axes import Label
+from taxisim.config.base import Scenario
 from taxisim.config.days import day_of
 from taxisim.config.experiment import Point
 from taxisim.config.stations import StationsScenario
 from taxisim.demand.demand import Day
 from taxisim.model.days import on_day
 from taxisim.model.energy import on_repeated_day
+from taxisim.model.interface import ENDED_AT
 from taxisim.runner.jobs import Job, Record
 
 TABLE, _WHAT_IF_TABLE = "trials", "what_ifs"
+SEARCH = "search"
 
 ServiceScenario = AgentsScenario | StationsScenario
 
 _FIRST_SEARCH_REPLICATE = 1_000_000
 """No config has that many replicates, so a search shares no random numbers with `run`."""
 _SEEDS_APART = 1_000_003
+_PLAINLY_FAILED, _FEWEST_ALLOWED = 2.0, 0.01
+"""A run has plainly failed with that many times the late riders allowed, or else with 2%."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +61,7 @@ class Trials:
         scenario: ServiceScenario,
         labels: dict[str, Label],
         days: Sequence[Day] = (),
+        stage: str = SEARCH,
     ) -> None:
         output = type(scenario.output)(service=True, samples=1)
         self.scenario = on_repeated_day(scenario).changed({"output": output})
@@ -62,14 +70,14 @@ class Trials:
             self.scenario = self.scenario.changed({"service.zones": zones})
         self.budgeted, self.days = budgeted, days
         self._labels, self._shared = labels, _Shared()
-        self._stage, self._table = "search", TABLE
+        self.stage, self._table = stage, TABLE
 
     def like(
         self, scenario: ServiceScenario, days: Sequence[Day] = (), stage: str | None = None
     ) -> "Trials":
         """The runs of a variant of `self.scenario`, on random numbers of their own."""
         other = copy.copy(self)
-        other.scenario, other.days, other._stage = scenario, days, stage or self._stage
+        other.scenario, other.days, other.stage = scenario, days, stage or self.stage
         return other
 
     def what_if(self, scenario: ServiceScenario, stage: str) -> "Trials":
@@ -88,11 +96,31 @@ class Trials:
         return max(1, getattr(self.scenario.fleet, "counted", 0))
 
     def search(self, sizes: Sequence[int], count: int) -> list[Trial]:
+        return self.run(self._new_runs(sizes, count), self.stage, self._trying(sizes))
+
+    def probe(self, sizes: Sequence[int]) -> list[Trial | Ended[Trial]]:
+        """One run of each size. One that plainly fails the promise is ended early."""
+        runs, task = self._new_runs(sizes, 1), self._trying(sizes)
+        most_late = _PLAINLY_FAILED * max(allowed_late(self.scenario.service), _FEWEST_ALLOWED)
+
+        def whole(run: tuple[ServiceScenario, int]) -> Trial:
+            return self.run([run], self.stage, task)[0]
+
+        made = self._records(runs, self.stage, task, most_late)
+        return [
+            Ended(row["fleet_size"], row["late"] / row["decided"], functools.partial(whole, run))
+            if (row := record.row).get(ENDED_AT) is not None
+            else _trial(record, scenario)
+            for run, (record, scenario) in zip(runs, made, strict=True)
+        ]
+
+    def _new_runs(self, sizes: Sequence[int], count: int) -> list[tuple[ServiceScenario, int]]:
         fleets = [self.scenario.changed({"fleet.size": size}) for size in sizes]
-        runs = [(fleet, i) for fleet in fleets for i in self.new_replicates(count)]
+        return [(fleet, i) for fleet in fleets for i in self.new_replicates(count)]
+
+    def _trying(self, sizes: Sequence[int]) -> str:
         task = f"Trying {' and '.join(f'{n:,}' for n in sizes)} taxis"
-        date = day_of(self.scenario)
-        return self.run(runs, self._stage, f"{task} on {date}" if date else task)
+        return f"{task} on {date}" if (date := day_of(self.scenario)) else task
 
     def confirm(self, size: int, count: int, attempt: int = 0) -> list[Trial]:
         """The first attempt makes the runs that `run` would make of the config."""
@@ -130,6 +158,15 @@ class Trials:
         self, runs: Sequence[tuple[ServiceScenario, int]], stage: str, task: str
     ) -> list[Trial]:
         """`runs` are scenarios, each with a replicate's number."""
+        return [_trial(*made) for made in self._records(runs, stage, task)]
+
+    def _records(
+        self,
+        runs: Sequence[tuple[ServiceScenario, int]],
+        stage: str,
+        task: str,
+        most_late: float | None = None,
+    ) -> list[tuple[Record, Scenario]]:
         labels = self._labels | {"stage": stage}
         points: dict[tuple[int, int], Point] = {}
         jobs = []
@@ -139,12 +176,10 @@ class Trials:
                 one = scenario if turn < 0 else on_day(scenario, self.days[turn])
                 # A run is the same whatever share of days is promised.
                 points[key] = Point(one.changed({"service.days": None}), labels)
-            jobs.append(Job(points[key], replicate, self._table))
+            jobs.append(Job(points[key], replicate, self._table, most_late=most_late))
         records, took = self.budgeted.run_jobs(jobs, task, self.seconds_a_run * len(jobs))
         self._shared.seconds_a_run = took / len(jobs)
-        return [
-            _trial(record, job.point.scenario) for record, job in zip(records, jobs, strict=True)
-        ]
+        return [(record, job.point.scenario) for record, job in zip(records, jobs, strict=True)]
 
 
 def _trial(record: Record, scenario: Any) -> Trial:

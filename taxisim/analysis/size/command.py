@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from taxisim.analysis.budget import BudgetedRunner, points_of
 from taxisim.analysis.service import tables
+from taxisim.analysis.service.bracket import Guess
 from taxisim.analysis.service.config_file import file_name, write_config
 from taxisim.analysis.service.sizer import SearchLimits, Sizer, with_promise
 from taxisim.analysis.service.trials import ServiceScenario
@@ -16,10 +17,9 @@ from taxisim.analysis.size.shifts_across_days import plan_across_days
 from taxisim.analysis.size.tables import rows_of
 from taxisim.analysis.size.what_ifs import what_ifs
 from taxisim.base.feedback import log
-from taxisim.config.experiment import Point
 from taxisim.model.service import HOUR
 from taxisim.runner.api import ConfigSource
-from taxisim.runner.runner import Runner, open_runner
+from taxisim.runner.runner import open_runner
 from taxisim.store.columns import Row
 from taxisim.store.results import Results
 
@@ -56,11 +56,17 @@ def size(
     loaded, promise = with_promise(config, "size", wait=wait, share=share, every=every)
     running: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "controller": controller}
     found: dict[str, list[Row]] = {}
+    factor = None
     with open_runner(loaded, "size", out=out, overwrite=overwrite, **running) as runner:
         for point in points_of(runner, "Sizing the fleet"):
             written = cast(ServiceScenario, point.scenario.changed(promise))
             written = _for_shifts(written) if shifts else written
-            answer = _size(runner, Point(written, point.labels), limits, shifts)
+            budgeted = BudgetedRunner(runner, point, limits.budget, limits.cores)
+            sizer = Sizer(runner, budgeted, written, point.labels, limits)
+            answer = _size(sizer, factor, shifts)
+            budgeted.tell_runs()
+            if factor is None and (fleet := answer.finding.sizing.answer):
+                factor = fleet.fleet / sizer.first_guess
             labels = runner.labels_of(point)
             name = None if out is None else _write_shifts(Path(out), labels, written, answer)
             for table, rows in rows_of(answer, name).items():
@@ -78,11 +84,15 @@ def _for_shifts(scenario: ServiceScenario) -> ServiceScenario:
     return scenario.changed({"service.every": every, "fleet.schedule": None})
 
 
-def _size(runner: Runner, point: Point, limits: SearchLimits, shifts: bool) -> Answer:
-    budgeted = BudgetedRunner(runner, point, limits.budget, limits.cores)
-    sizer = Sizer(runner, budgeted, cast(ServiceScenario, point.scenario), point.labels, limits)
+def _size(sizer: Sizer, factor: float | None, shifts: bool) -> Answer:
+    """`factor` is the first point's fleet over its first guess.
+
+    Starting from the point before would undo all the stored runs after a point that is added.
+    """
+    budgeted = sizer.trials.budgeted
+    guess = Guess(factor * sizer.first_guess, 1.15) if factor else Guess(sizer.first_guess)
     budgeted.share = _SHARE_BEFORE_SHIFTS if shifts else _SHARE_FOR_SEARCH
-    finding, plan = sizer.finding(sizer.search.find(sizer.first_guess)), None
+    finding, plan = sizer.finding(sizer.search.find(*guess)), None
     if (sizing := finding.sizing).answer is None:
         return Answer(finding)
     budgeted.share = _SHARE_FOR_SEARCH

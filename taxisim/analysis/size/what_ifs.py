@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from taxisim.analysis.budget import OutOfTime
@@ -37,7 +38,7 @@ LENGTHS = {"shorter_trips": 1 / 1.5, "longer_trips": 1.5}
 """For a modelled demand: factors on its mean length, as far as the town has such trips."""
 _FACTORS_TRIED, _LEAST_STRENGTH = (FACTOR, 1.2, 1.35, 1.6, 2.0), 1.05
 _PARTS_OF_A_CHANGE = (1, 0.6, 0.3)
-_SPREAD_OF_THE_GUESS, _MOST_GROWTH = 1.1, 3
+_FLEET_POWER, _MOST_GROWTH = 0.8, 3
 _FINEST, _LEAST_SHARE_OF_BUDGET = 0.02, 0.05
 _SMALLER, _FLAT = 0.75, 1.6
 """It is flat if that share of the fleet has under this many times the late riders allowed."""
@@ -93,30 +94,34 @@ def what_ifs(sizer: Sizer, fleet: int) -> WhatIfs:
     with suppress(OutOfTime):
         flat = _flat(trials, search, base.fleet if date else fleet)
     most, others = _MOST_GROWTH * base.fleet + 10, _other_lengths(budgeted.runner, scenario)
-    names = [*others, *CHANGES]
 
-    def searched(variant: ServiceScenario, name: str, strength: float) -> FleetSearch[Trial]:
-        spent = budgeted.share_spent
-        budgeted.share = spent + _share_for_one(spent, len(names) - names.index(name))
-        changed = trials.what_if(variant, name)
-        other = FleetSearch(changed, scenario.service, precision, most, is_part=True)
+    def searched(name: str, variant: ServiceScenario, strength: float) -> FleetSearch[Trial]:
+        other = FleetSearch(trials.what_if(variant, name), scenario.service, precision, most, True)
         with suppress(OutOfTime):
-            other.bracket(strength * base.fleet, _SPREAD_OF_THE_GUESS)
+            other.bracket(strength**_FLEET_POWER * base.fleet, sizer.least_spread)
             other.narrow(precision, max(len(search.tried) // 2, 4 * other.fewest_runs))
         return other
 
-    lengths: dict[str, OtherLength | None] = {}
-    for name, (variant, metres) in others.items():
-        other = searched(variant, name, math.sqrt(LENGTHS[name]))
+    def other_length(name: str) -> None:
+        other = searched(name, others[name][0], math.sqrt(LENGTHS[name]))
         found = other.result and _on_its_side(other.result, fleet, LENGTHS[name] > 1)
-        lengths[name] = OtherLength(metres, found) if other.is_bracketed else None
-    for name, change in CHANGES.items():
-        if change is with_slower_traffic:
-            forget_large_routes()
-        variant, strength = _changed(budgeted.runner, scenario, change)
-        if (other := searched(variant, name, strength)).is_bracketed:
+        lengths[name] = OtherLength(others[name][1], found) if other.is_bracketed else None
+
+    def cost_of(name: str) -> None:
+        variant, strength = _changed(budgeted.runner, scenario, CHANGES[name])
+        if (other := searched(name, variant, strength)).is_bracketed:
             scale = (FACTOR - 1) / (strength - 1) * fleet / base.fleet
             extra[name] = _difference(base, other.result, most, scale)
+
+    # Slower traffic goes alone, since it has routes of its own.
+    lengths: dict[str, OtherLength | None] = dict.fromkeys(others)
+    first = [*(partial(other_length, name) for name in others), partial(cost_of, "more_demand")]
+    spent = budgeted.share_spent
+    budgeted.share = spent + len(first) * _share_for_one(spent, len(first) + 1)
+    budgeted.side_by_side(first)
+    forget_large_routes()
+    budgeted.share = budgeted.share_spent + _share_for_one(budgeted.share_spent, 1)
+    cost_of("slower_traffic")
     return WhatIfs(extra, flat, date, lengths)
 
 
