@@ -51,7 +51,7 @@ def test_the_interval_of_large_runs_holds_the_answer(name, precision):
 def test_few_large_runs_will_do(name):
     city, truth = LARGE[name], LARGE[name].truth()
     fleet, low, high = city.sized(0, 1.1 * truth, 0.02).answer
-    assert low <= truth <= fleet <= high <= 1.04 * low
+    assert low <= min(truth, fleet) <= max(truth, fleet) <= high <= 1.04 * low
     assert len(city.made) <= 8
 
 

@@ -20,6 +20,7 @@ _RISK_AT_ONE_SIZE = 0.01
 _FEWEST_RUNS_TO_TEST = 3
 _STEEPEST_FALL = 4.0
 """A curve is not trusted if the late share falls by a larger factor over the sizes that it fits."""
+_COLLAPSED = 0.25
 _GRID_POINTS = 400
 _BEND = 0.08
 """Of the range of the sizes. A bend that the runs cannot show moves the answer by up to this."""
@@ -91,6 +92,10 @@ def _keeps(size: int, groups: dict[int, Floats], allowed: float) -> bool:
     near = [groups[n] for n in [*smaller, size] if n >= least]
     worst = np.max([(late - late.mean(axis=0)).max(axis=0) for late in near], axis=0)
     late = np.vstack([groups[size], groups[size].mean(axis=0) + worst])
+    # Where all the runs of a slightly smaller fleet collapse, they show no spread.
+    below = max((groups[n][:, 0].max() for n in smaller if n >= 0.97 * size), default=0.0)
+    if below > max(_COLLAPSED, _STEEPEST_FALL * allowed):
+        late[-1, 0] = max(late[-1, 0], below)
     error = late.std(axis=0, ddof=1) / math.sqrt(len(late))
     excess = late.mean(axis=0) - allowed
     return bool(_verdicts(excess[None], error[None], len(late) - 2, _RISK_AT_ONE_SIZE)[1][0])

@@ -186,13 +186,13 @@ class FleetSearch(Generic[Run]):
     def _close_in(self) -> None:
         """Large runs are dear, so they are made a pair at a time, each around the last's answer."""
         for _ in range(MOST_STEPS_UP):
-            if self._steepness > _STEEPEST_FOR_LARGE_RUNS:
-                self._was_smooth = False
-                self._reach = max(self._reach, self._least_reach)
-                return
             (below, above), centre, reach = self._neighbours, self._guess, self._least_reach
             far = _REACHES_OF_LARGE_RUNS * reach
             if above and centre - far <= below and above <= centre + far:
+                if self._steepness > _STEEPEST_FOR_LARGE_RUNS:  # It may be a tipping point.
+                    self._was_smooth = False
+                    self._reach = max(self._reach, self._least_reach)
+                    return
                 self._made.finish_from(centre - far)
                 self._windows = [(centre - far, centre + far)]
                 self._runs_in_window = len(self._made.evidence.between(*self._windows[0]).sizes)

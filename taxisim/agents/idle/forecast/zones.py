@@ -51,7 +51,8 @@ def layout_for(
     zone_of = partition(network, weights, count).zone_of
     members = [boardable[zone_of[boardable] == zone] for zone in range(zone_of.max() + 1)]
     samples = np.array([_samples(nodes, usual, rng) for nodes in members])
-    centres = [_best_stand(roads, *zone, reach) for zone in zip(members, samples, strict=True)]
+    inward = sparse.csr_array(roads.T)
+    centres = [_best_stand(inward, *zone, reach) for zone in zip(members, samples, strict=True)]
     zones = Zones(zone_of, np.array(centres, np.int32))
     return Layout(zones, samples.astype(np.int32), reach, crossing)
 
@@ -63,7 +64,14 @@ def _samples(nodes: Int64s, usual: Floats | None, rng: np.random.Generator) -> I
     return nodes[running.searchsorted((np.arange(count) + 0.5) / count * running[-1])]
 
 
-def _best_stand(roads: sparse.csr_array, nodes: Int64s, samples: Int64s, reach: float) -> int:
-    """The zone's node from which its samples are reached soonest."""
-    times: Floats = dijkstra(roads.T, indices=samples, limit=3 * reach)[:, nodes]
-    return int(nodes[np.argmin((np.minimum(times, 3 * reach) ** 2).sum(axis=0))])
+def _best_stand(inward: sparse.csr_array, nodes: Int64s, samples: Int64s, reach: float) -> int:
+    """The zone's node from which its samples are reached soonest.
+
+    A short search gives the same node as a long one, if it gets from there to every sample.
+    """
+    for limit in (0.75 * reach, 1.5 * reach, 3 * reach):
+        times: Floats = dijkstra(inward, indices=samples, limit=limit)[:, nodes]
+        best = np.argmin((np.minimum(times, limit) ** 2).sum(axis=0))
+        if np.isfinite(times[:, best]).all():
+            break
+    return int(nodes[best])
