@@ -10,6 +10,8 @@ from taxisim.agents.chargers.sites import Sites
 from taxisim.base.arrays import Floats, Int64s
 from taxisim.model.service import HOUR
 
+_TINY = 1e-6
+
 
 class Pieces(NamedTuple):
     """Stays, cut at the edges of some slots of time."""
@@ -73,13 +75,16 @@ class Sessions(Stays):
 
     def delivered(self, pieces: Pieces, curve: Curve) -> Floats:
         """The kWh of each piece. Between its two ends, a charge follows the curve."""
-        first, last = (curve.time_to(each / self.battery) for each in (self.before, self.after))
-        stay, pace = pieces.stay, (last - first) / self.seconds
+        low = np.clip(self.before / self.battery, 0, 1 - _TINY)  # It may have run flat.
+        high = np.maximum(self.after / self.battery, low + _TINY)
+        first, stay = curve.time_to(low), pieces.stay
+        pace = (curve.time_to(high) - first) / self.seconds
 
         def charge_at(time: Floats) -> Floats:
             return curve.charge_after(first[stay] + pace[stay] * (time - self.start[stay]))
 
-        return (charge_at(pieces.end) - charge_at(pieces.start)) * self.battery[stay]
+        gain = charge_at(pieces.end) - charge_at(pieces.start)
+        return np.asarray(gain * (self.energy / (high - low))[stay])
 
 
 class Load(NamedTuple):
