@@ -70,7 +70,8 @@ def sized_tiles(study: Study, points: list[Sized]) -> list[Tile]:
         f"95% interval {low:,} to {high:,}" if low and high else "",
     )
     if row.get("day_count") == 1:
-        taxis, doubt = about(fleet), f"for one day only, which needs {fleet:,}"
+        taxis, doubt = about(fleet), "for one day only"
+        doubt += f": {fleet:,}, rounded up" * (f" {fleet:,} " not in taxis)
     promise, *terms = promise_text(_promise(row)).replace(" of riders", "").split(", ")
     tiles = [
         Tile("Best fleet" if points[0].policies else "Fleet", taxis, doubt),

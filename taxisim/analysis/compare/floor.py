@@ -38,6 +38,6 @@ def _without_policy(scenario: ServiceScenario) -> ServiceScenario:
     """The same requests, at the least cost of simulating them."""
     plain: dict[str, Any] = {"fleet.size": 1, "output": type(scenario.output)(requests=True)}
     if scenario.model == "agents":
-        plain |= {"policy": type(scenario.policy)(idle="stay"), "riders.max_wait": np.inf}
+        plain |= {"policy": type(scenario.policy)(), "riders.max_wait": np.inf}
         plain |= {"charging.repeat_day": None}
     return scenario.changed(plain)
