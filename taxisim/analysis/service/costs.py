@@ -53,7 +53,7 @@ def day_and_ride(figures: Figures, prices: Prices) -> str:
 
 
 def cost_sentences(
-    figures: Figures, prices: Prices | None, is_electric: bool, subject: str = "That"
+    figures: Figures, prices: Prices | None, is_electric: bool, subject: str = "This fleet"
 ) -> Iterator[str]:
     """`figures` are those of `of_a_day`."""
     if prices is None or figures.get("cost_per_day") is None:
@@ -107,7 +107,7 @@ def whose_prices(
     yield EXAMPLE_PRICES if prices.source == EXAMPLE else own
 
 
-def of_scenario(figures: Figures, scenario: Any, subject: str = "That") -> Iterator[str]:
+def of_scenario(figures: Figures, scenario: Any, subject: str = "This fleet") -> Iterator[str]:
     """For a scenario of any model."""
     if prices := getattr(scenario, "prices", None):
         yield from cost_sentences(figures, prices, scenario.fleet.is_electric, subject)
