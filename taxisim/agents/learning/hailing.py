@@ -13,6 +13,8 @@ from taxisim.base.arrays import Floats
 from taxisim.network.graph import Network
 
 _BLUR_OF_DEMAND, _BLUR_OF_VISITS, _BLUR_OF_RETURNS = 2700.0, 1800.0, 10_800.0
+_FAR = 0.3
+"""Differences across the whole city limit a step too, or the fleet would swing between its parts."""
 
 
 class Hailing:
@@ -55,7 +57,7 @@ class Hailing:
         settle(now, later, table.slot, leaves, met * gain, self._first, network.head, drives)
         worth = turn_worth(now, seconds, horizon, network)
         better = worth - np.bincount(tail, chances * worth)[tail]
-        return float(np.sqrt(np.mean(better**2)))
+        return max(float(np.sqrt(np.mean(better**2))), _FAR * float(now.std()))
 
 
 def _fresh(watches: Floats, unvisited: Floats, visits: Floats) -> Floats:
