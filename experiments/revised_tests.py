@@ -13,6 +13,10 @@ REVISED = {
     ("figure 2a", "With uniform demand l_i does not settle: each run has a pattern of its own"): (
         "The test that the difference stays above 10% was added, which turned no into partly."
     ),
+    ("figure 3a", "Under a learned value policy l_i rises with g_i"): (
+        "The steps of learning were limited after taxis had crowded in one hot spot of this "
+        "lattice. The claim held before that too."
+    ),
     ("figure 4d", "Under booking, uneven g_i does not move N* (taken as 5%)"): (
         "The claim was narrowed from the transition to N*. Waits from an empty start do differ."
     ),

@@ -32,7 +32,7 @@ def was_interrupted() -> bool:
 def announce_interruption() -> int:
     if not _announced.is_set():
         _announced.set()
-        message = "Interrupted. Finished runs are kept, and the same command resumes."
+        message = "Interrupted. Runs in a result folder are kept, and the same command resumes."
         tell(message)
         print_error(message, "interrupted", INTERRUPTED)
     return INTERRUPTED

@@ -23,7 +23,7 @@ def learn(
             "--rounds",
             min=1,
             metavar="N",
-            help="Rounds of two runs. By default they suit the policy.",
+            help="Rounds of learning. [default: 20 if riders hail, else 16]",
         ),
     ] = None,
     settings: options.Set = None,

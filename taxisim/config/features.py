@@ -142,6 +142,7 @@ RIDERS_LEAVE = Feature(
     "riders give up or are refused, so that no backlog grows",
     ("riders.patience", "riders.patience_distribution", "riders.max_wait"),
 )
+RIDERS_ARE_SELECTED = Feature("riders who could be served are refused for the sake of others")
 _CONTROLLER = Feature(
     "a controller gives orders",
     ("policy.controller", "policy.options"),
@@ -160,9 +161,7 @@ FEATURES: dict[Feature, Callable[[Any], Any]] = {
     Feature("what a taxi is worth has been learned", ("policy.values",), _WITH_BOOKING): lambda s: (
         s.policy.values
     ),
-    Feature("riders who could be served are refused for the sake of others"): lambda s: (
-        s.policy.select_riders
-    ),
+    RIDERS_ARE_SELECTED: lambda s: s.policy.select_riders,
     Feature(
         "boarding and alighting take time",
         ("riders.boarding_time", "riders.alighting_time", "riders.share_stops"),

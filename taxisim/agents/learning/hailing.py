@@ -13,8 +13,8 @@ from taxisim.base.arrays import Floats
 from taxisim.network.graph import Network
 
 _BLUR_OF_DEMAND, _BLUR_OF_VISITS, _BLUR_OF_RETURNS = 2700.0, 1800.0, 10_800.0
-_FAR = 0.3
-"""Differences across the whole city limit a step too, or the fleet would swing between its parts."""
+_FAR = 0.4
+"""Differences across the city limit a step too, or the fleet would swing between its parts."""
 
 
 class Hailing:

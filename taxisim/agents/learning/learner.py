@@ -46,6 +46,7 @@ class Learner:
         self._network, self._reach = inputs.network, time_to_reach(self._scenario)
         self._kind = Hailing if self._scenario.turns_by_values else Booking
         self.rounds = self._kind.rounds
+        self.requests_a_run = inputs.demand.counted.rate * (days[0][1].horizon - days[0][1].warmup)
         slots = _SLOTS if inputs.network.node_count <= _LARGE else _SLOTS_OF_A_LARGE_NETWORK
         self._slots = slots if period_of(inputs, self._scenario) else 1
         self._method: Hailing | Booking

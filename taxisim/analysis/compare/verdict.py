@@ -15,7 +15,7 @@ from taxisim.analysis.service.no_fleet import why_not
 from taxisim.analysis.service.words import about, promise_text
 from taxisim.base.wording import counted, day_name, listed, percent
 from taxisim.config.experiment import overlap
-from taxisim.config.features import in_force
+from taxisim.config.features import RIDERS_ARE_SELECTED, in_force
 
 FORESIGHT = "reads the whole window's demand in advance, which no operator can"
 
@@ -25,7 +25,7 @@ def description(row: Result, own: Result) -> str | None:
     scenario = row.written
     if row.error or scenario.model != "agents":
         return None
-    usual, policy = in_force(own.written), scenario.policy
+    usual, policy = set(in_force(own.written)) - {RIDERS_ARE_SELECTED}, scenario.policy
     features = [policy.dispatcher, policy.idle_policy] + [
         feature
         for feature in in_force(scenario, row.controller is not None)

@@ -1,6 +1,7 @@
 """The rounds of learning: a few runs side by side, and then better values."""
 
 import itertools
+import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -12,7 +13,8 @@ import joblib
 from taxisim.base.feedback import progress
 from taxisim.store.columns import Row
 
-_RUNS_A_ROUND, _FEWEST_FIRST_RUNS, _MOST_LAST_RUNS = 2, 2, 8
+_FEWEST_RUNS, _MOST_RUNS, _ENOUGH_REQUESTS = 2, 8, 10_000
+"""In a round. Small runs are noisy and cheap, so it takes more of them."""
 _FIRST_REPLICATE = 20_000_000
 """So that no run of another command has the requests that were drawn here."""
 
@@ -30,16 +32,18 @@ class Rounds:
         """The runs of the last round, and those of the first on the same days."""
 
     def run(self, rounds: int, on_round: Callable[[Row], None]) -> None:
-        first = list(range(self._days)) * -(-_FEWEST_FIRST_RUNS // self._days)
+        runs = math.ceil(_ENOUGH_REQUESTS / max(self._learner.requests_a_run, 1))
+        runs = min(max(runs, _FEWEST_RUNS), _MOST_RUNS)
+        first = list(range(self._days)) * math.ceil(runs / self._days)
         in_turn = itertools.cycle(range(self._days))
-        counts = [*[_RUNS_A_ROUND] * (rounds - 1), min(len(first), _MOST_LAST_RUNS)]
+        counts = [*[runs] * (rounds - 1), min(len(first), _MOST_RUNS)]
         schedule = [first, *(list(itertools.islice(in_turn, count)) for count in counts)]
         unlearned: Sequence[Any] = ()
         with progress("Learning", sum(map(len, schedule))) as advance:
             for number, days in enumerate(schedule):
                 self.after = self._play(days, advance)
                 unlearned = unlearned or self.after
-                self.before = [unlearned[day] for day in days] if number else unlearned
+                self.before = [run for day in days for run in unlearned[day :: self._days]]
                 # Days differ more than rounds do, so a round counts by what it gains on its days.
                 share = _share(unlearned) + _share(self.after) - _share(self.before)
                 row = {"round": number, "runs": len(days), "share_in_time": min(max(share, 0), 1.0)}
