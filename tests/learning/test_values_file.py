@@ -40,6 +40,12 @@ def test_trips_are_known_again_without_their_date(town, tmp_path, day, is_known)
     assert ("foresight" in warnings_of(config)) == is_known
 
 
+def test_a_day_is_known_again_from_a_run_of_several(tmp_path):
+    config = recorded(tmp_path) | {"demand": {"kind": "trips", "path": tmp_path / "trips.csv"}}
+    path = taxisim.learn(config, out=tmp_path / "v.parquet", rounds=1, jobs=1).path
+    assert "foresight" in warnings_of(using(recorded(tmp_path, "copy.csv", [5], False), path))
+
+
 @pytest.mark.parametrize(("day", "is_known"), [("2024-03-05", True), ("2024-03-06", False)])
 def test_compare_marks_foresight(town, day, is_known):
     config = using(*town, {"demand.days": day, "service.share": 0.5})

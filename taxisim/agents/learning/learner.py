@@ -30,6 +30,7 @@ from taxisim.model.interface import Tick
 
 _SLOTS, _SLOTS_OF_A_LARGE_NETWORK, _LARGE = 96, 24, 20_000
 _LITTLE = 1e-6
+"""So that a zone without requests follows the whole city."""
 _SLOWING = 4.0
 """The steps shrink with the square root of the rounds, in units of so many."""
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import hashlib
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -42,17 +43,18 @@ def streets_of(network: Network) -> Streets:
 
 
 def seen_in(demands: Sequence[Demand]) -> Seen:
-    marks = (spread(_marks(each).tolist(), _TRIPS_A_DAY) for each in demands)
-    return Seen(dates=sorted(set().union(*map(_dates, demands))), marks=[m for m in marks if m])
+    marks = [spread(day.tolist(), _TRIPS_A_DAY) for each in demands for day in _marks(each)]
+    return Seen(dates=sorted(set().union(*map(_dates, demands))), marks=marks)
 
 
-def _marks(demand: Demand) -> Int64s:
+def _marks(demand: Demand) -> list[Int64s]:
+    """For each day that has trips, in ascending order."""
     trips, start = demand.counted.pattern, demand.counted.start_time or 0.0
     if not isinstance(trips, Trips):
-        return np.empty(0, np.int64)
-    second = np.rint(start + trips.time).astype(np.int64) % int(DAY)
+        return []
+    day, second = np.divmod(np.rint(start + trips.time).astype(np.int64), int(DAY))
     places = (trips.origin.astype(np.int64) * 40_503 + trips.destination) % _CHECK_SUMS
-    return np.sort(second * _CHECK_SUMS + places)
+    return [np.sort((second * _CHECK_SUMS + places)[day == each]) for each in np.unique(day)]
 
 
 def _dates(demand: Demand) -> set[str]:
@@ -67,12 +69,10 @@ def foresight(table: ValueTable, demand: Demand) -> str | None:
     """What the values know of this demand in advance, if anything."""
     if dates := sorted(_dates(demand) & set(table.about.seen.dates)):
         return listed(dates)
-    own = _marks(demand)
-    for marks in map(np.array, table.about.seen.marks if len(own) else ()):
+    for own, marks in itertools.product(_marks(demand), map(np.array, table.about.seen.marks)):
         within = marks[(marks >= own[0]) & (marks <= own[-1])]
-        if len(within) >= min(_FEWEST_TRIPS, len(marks)) and (
-            np.isin(within, own).mean() >= _SAME_TRIPS
-        ):
+        is_found = own[own.searchsorted(within)] == within
+        if len(within) >= _FEWEST_TRIPS and is_found.mean() >= _SAME_TRIPS:
             return "the very trips that are run"
     return None
 
