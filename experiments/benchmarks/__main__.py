@@ -12,6 +12,7 @@ TAKE_DATA = (
     "on_demand",
     "stops",
     "bookings",
+    "plans",
     "learning",
     "electric",
     "routing",

@@ -1,6 +1,7 @@
 """The next plan to try: the cheapest that keeps the promise by all that has been simulated."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,8 @@ class Ask(NamedTuple):
     boldness: float = 0.0
     most_cost: float | None = None
     is_constant: bool = False
+    plugs: tuple[tuple[str, int], ...] = ()
+    """If they are not those of `near`."""
 
 
 class Adviser:
@@ -47,7 +50,8 @@ class Adviser:
 
     def propose(self, ask: Ask) -> Roster | None:
         with self._bench.trials.budgeted.working():
-            return self.terms.solved(self._program(ask), ask.near.roster)
+            found = self.terms.solved(self._program(ask), ask.near.roster)
+        return replace(found, plugs=ask.plugs) if found and ask.plugs else found
 
     def nearby(self, ask: Ask, others: Sequence[Tried]) -> Roster | None:
         """The most promising that has not been tried, one duty away from `near` or `others`."""

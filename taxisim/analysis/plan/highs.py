@@ -51,26 +51,38 @@ class Program:
         if not (relaxed := self.relaxed()).success:
             return None
         count = self._columns[name].shape[1]
-        costs, lowest, whole = self._variables
-        rows, least, most = self._constraints
+        costs, _, whole = self._variables
         rank = relaxed.lower.marginals[:count].round(9).argsort(kind="stable").argsort()
         for enough in _COLUMNS_KEPT if count > _FEW_COLUMNS else [count]:
             kept = np.ones(len(costs), bool)
             kept[:count] = (rank < enough) | (relaxed.x[:count] > 1e-9)
             kept[:count] |= False if favourites is None else favourites
-            with _quietly():
-                found = milp(
-                    costs[kept],
-                    constraints=LinearConstraint(rows[:, kept], least, most),
-                    integrality=whole[kept],
-                    bounds=Bounds(lowest[kept]),
-                    options={"node_limit": _NODES, "mip_rel_gap": _GAP},
-                )
-            if found.x is not None:
-                values = np.zeros(len(costs))
-                values[kept] = found.x
-                return values[:count].round().astype(np.int64)
+            if (found := self._integer(kept, whole > 0)) is not None:
+                return found[:count].round().astype(np.int64)
         return None
+
+    def settle(self, name: str) -> None:
+        """Fixes a small block at its best whole values, with fractions allowed in all others."""
+        is_own = np.concatenate([[key == name] * c.shape[1] for key, c in self._columns.items()])
+        if (found := self._integer(np.ones(len(is_own), bool), is_own)) is not None:
+            values = found[is_own].round()
+            self.require(values, values, **{name: np.eye(len(values))})
+
+    def _integer(self, kept: Bools, whole: Bools) -> Floats | None:
+        (costs, lowest, _), (rows, least, most) = self._variables, self._constraints
+        with _quietly():
+            found = milp(
+                costs[kept],
+                constraints=LinearConstraint(rows[:, kept], least, most),
+                integrality=whole[kept],
+                bounds=Bounds(lowest[kept]),
+                options={"node_limit": _NODES, "mip_rel_gap": _GAP},
+            )
+        if found.x is None:
+            return None
+        values = np.zeros(len(costs))
+        values[kept] = found.x
+        return values
 
     @property
     def _variables(self) -> Floats:

@@ -9,7 +9,8 @@ from taxisim.analysis.plan.bench import Bench, Tried
 from taxisim.analysis.plan.roster import Roster
 from taxisim.analysis.service.energy import energy_tables
 
-_KEPT_IN_A_STEP, _STEPS_PAST_THE_BEST = 0.7, 2
+_KEPT_WHILE_IDLE, _KEPT_IN_A_STEP, _STEPS_PAST_THE_BEST = 0.5, 0.8, 2
+_HARDLY_ANY = 0.002
 _LOST_TO = ("to_charger", "queueing", "charging")
 _FAR_WORSE = 1.5
 _NOMINAL_PRICE = 0.002
@@ -38,7 +39,10 @@ def choose_plugs(bench: Bench, plenty: Tried) -> Tried:
     """With the same duties. The time lost shows in a few runs, and its late riders would not."""
     best = latest = plenty
     worse, most = 0, _FAR_WORSE * max(1.0, bench.strains(plenty)[0].max())
-    while worse < _STEPS_PAST_THE_BEST and (roster := with_fewer_plugs(latest, _KEPT_IN_A_STEP)):
+    while worse < _STEPS_PAST_THE_BEST:
+        kept = _KEPT_WHILE_IDLE if latest.mean("share_queueing") < _HARDLY_ANY else _KEPT_IN_A_STEP
+        if (roster := with_fewer_plugs(latest, kept)) is None:
+            break
         latest = bench.run(roster)
         strain, error = bench.strains(latest)
         if (strain - 2 * error).max() > most:

@@ -13,7 +13,7 @@ from taxisim.analysis.plan.roster import Roster
 from taxisim.analysis.plan.shapes import Shapes
 from taxisim.base.arrays import Bools, Floats
 
-_CORNERS = 12
+_CORNERS = 9
 _PRICE_OF_STRAIN, _PRICE_OF_EXCESS = 0.02, 2.0
 """As shares of the plan's cost: of a strain of 1, and of as much again over what is aimed at."""
 
@@ -125,3 +125,4 @@ def hold_constant(program: Program, terms: Terms) -> None:
     if shapes.needed.all() and (tiling := lengths[count % lengths == 0]).size:
         # Round the clock, other lengths would hand vehicles over at another time each day.
         program.require(most=0, duties=np.tile(lengths != tiling.max(), len(each))[None] * 1.0)
+    program.settle("level")

@@ -82,7 +82,9 @@ class Search:
 
     def find_constant(self) -> None:
         """To set the saving against. The search tries as hard to make it cheap."""
-        found, misses = self._first_to_pass(Ask(self.best, 1.5, is_constant=True)), 0
+        # Its vehicles cannot charge between duties.
+        plugs = tuple((site, n and 2 * n + 1) for site, n in self.best.roster.plugs)
+        found, misses = self._first_to_pass(Ask(self.best, 1.5, is_constant=True, plugs=plugs)), 0
         while found and misses < 2:
             self.constant = found
             self.best = min(self.best, found, key=lambda tried: tried.cost)
