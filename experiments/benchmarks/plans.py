@@ -6,6 +6,7 @@ Each plan is run again on other seeds. Delft's is set against constant fleets, t
 import argparse
 import itertools
 import json
+import logging
 import tempfile
 from pathlib import Path
 
@@ -105,8 +106,9 @@ def measure(city, data, folder, options):
         size, cost = cheapest_constant(config, row["vehicles"], runs, options.jobs)
         saved = 1 - np.mean(again["cost_per_day"]) / min(cost, row["constant_cost_per_day"] or cost)
         print(
-            f"  A constant fleet takes {size} vans at {cost:,.0f} a day, or by the plan's own search "
-            f"{row['constant_vehicles']} at {row['constant_cost_per_day'] or 0:,.0f}. The plan saves "
+            f"  A constant fleet takes {size} vans at {cost:,.0f} a day, and by `plan` itself "
+            f"{row['constant_vehicles']} at {row['constant_cost_per_day'] or 0:,.0f}. The plan "
+            "saves "
             f"{saved:.1%} on the cheaper: {verdict(saved >= LEAST_SAVING)} {LEAST_SAVING:.0%}"
         )
 
@@ -123,6 +125,7 @@ def main():
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--budget", help="of each plan, if not the default")
     options = parser.parse_args()
+    logging.disable(logging.WARNING)
     if options.data is None:
         print("Skipped: it needs --data.")
         return

@@ -90,6 +90,10 @@ def test_the_simulator_gives_the_same_results_on_a_cluster(start):
     asked = {"wait": 20, "every": 150, "precision": "10%"}
     here, there = (taxisim.size(city, scheduler=at, **asked) for at in (None, cluster.address))
     assert (there["size"], there["size_periods"]) == (here["size"], here["size_periods"])
+    city |= {"demand": {"kind": "uniform", "rate": 0.5}, "horizon": "1 h", "service": {"wait": 20}}
+    city |= {"drivers": {"longest": "1 h"}, "prices": {"driver_hour": 1}}
+    here, there = (taxisim.plan(city, scheduler=at) for at in (None, cluster.address))
+    assert (there["plan"], there["plan_duties"]) == (here["plan"], here["plan_duties"])
 
 
 @pytest.mark.verify

@@ -65,8 +65,10 @@ class Search:
             if tried.cost < self.best.cost * (1 - _LEAST_SAVING):
                 self.offer(tried.roster)
 
-        while (roster := with_fewer_plugs(self.best)) and self.offer(roster):
-            continue
+        prices = self.best.scenario.prices
+        while prices and (prices.plug_day or 0) >= _LEAST_SAVING * self.best.cost:
+            if not ((roster := with_fewer_plugs(self.best)) and self.offer(roster)):
+                break
 
     def take_hopeful(self) -> None:
         """Without time for more runs, the cheapest plan that has kept the promise so far."""

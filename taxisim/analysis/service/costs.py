@@ -91,7 +91,7 @@ def fare_sentences(figures: Figures, prices: Prices) -> Iterator[str]:
     said += f"needs a subsidy of {gap}" if subsidy > 0 else f"needs no subsidy, and leaves {gap}"
     if (takings := figures.get("takings_per_hour")) is not None:
         who = "vehicle" if figures["drivers_per_day"] is None else "driver"
-        said += f", and a {who} takes {money(takings, prices.currency)} an hour in fares"
+        said += f". The fares come to {money(takings, prices.currency)} for each hour of a {who}"
     yield f"{said}."
 
 
