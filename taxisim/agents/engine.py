@@ -116,7 +116,9 @@ def prepare(inputs: Inputs, scenario: AgentsScenario) -> None:
     """Routing for the start of the run, and the compiled code."""
     if scenario.policy.dispatcher.needs_controller:
         scenario = scenario.changed({"policy.dispatch": "booking"})
-    Simulation(inputs, scenario.changed({"fleet.size": 1}), replicate=0).load_code()
+    # A fleet of just its one counted vehicle would have none of the other types.
+    size = min(scenario.fleet.size or 2, 2) if scenario.fleet.counted == 1 else 1
+    Simulation(inputs, scenario.changed({"fleet.size": size}), replicate=0).load_code()
 
 
 def simulate(

@@ -75,7 +75,7 @@ def test_a_recorded_day_is_one_day_whatever_its_lead_in_and_its_clock(date, tmp_
     trips = {"kind": "trips", "path": tmp_path / "trips.csv", "days": date}
     config = {k: v for k, v in TOWN.items() if k != "horizon"}
     row = taxisim.run(
-        config | {"demand": trips | {"time_zone": "America/New_York"}}
+        config | {"demand": trips | {"timezone": "America/New_York"}}
     ).runs.to_pylist()[0]
     hours = {"2024-03-10": 23, "2024-11-03": 25}.get(date, 24)
     assert (row["cost_vehicles"], row["paid_hours"]) == pytest.approx((240, 4 * hours))

@@ -1,4 +1,4 @@
-"""`plan` against brute force, and across made-up days."""
+"""`plan` against brute force."""
 
 import itertools
 
@@ -20,6 +20,7 @@ CASES = {
     | {"prices.vehicle_day": 150, "service.wait": "6 min", "service.share": 0.7},
     "half hours": {
         "service.hours": "06:00-09:00",
+        "horizon": "3 h",
         "demand.rate": "14/h",
         "drivers": {"shortest": "1.5 h", "longest": "3 h"},
     },
@@ -108,3 +109,9 @@ def test_a_plan_is_within_3_percent_of_the_cheapest_by_brute_force(name, tmp_pat
     print(f"{name}: {row['cost_per_day']:.0f} against {cheapest:.0f}, the first of {len(every)}.")
     assert row["lower_bound"] <= cheapest
     assert 0.99 * cheapest <= row["cost_per_day"] <= 1.03 * cheapest
+    written = taxisim.load(tmp_path / "plan.yaml").scenario.fleet
+    own = {"fleet.duties": written.duties, "fleet.size": written.size}
+    own |= (
+        {"fleet.types.accessible.count": written.types["accessible"].count} if written.types else {}
+    )
+    assert measured(settings | own, scenario.service)

@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from taxisim.analysis.plan.parts import Measured, Parts
+from taxisim.analysis.plan.parts import Measured, Parts, proven_errors
 from taxisim.analysis.plan.roster import Roster
 from taxisim.analysis.plan.shapes import Slots
 from taxisim.analysis.service.promise import allowed_late
@@ -20,8 +20,8 @@ _LATE_RIDERS_IN_ALL, _LATE_RIDERS_IN_A_PART = 4000, 150
 _FEWEST_RUNS, _MOST_RUNS, _FEWEST_IN_A_HURRY = 32, 1024, 8
 _FEWEST_REQUESTS, _MOST_REQUESTS = 100, 250_000
 _BATCHES_IN_A_PROOF, _PROOFS_IN_A_SEARCH = 8, 10
-_AIMED_ERRORS, _AIM_ACROSS_DAYS = 2.2, 1.04
-"""A plan has to keep the promise by so much, or it would often fail its proof."""
+_SPARE_ERRORS, _AIM_ACROSS_DAYS = 1.1, 1.04
+"""A plan has to beat what its proof asks by so much, or it would often fail that."""
 _ERRORS_TO_FAIL, _ERRORS_TO_PASS = 1.0, 2.0
 
 
@@ -93,7 +93,8 @@ class Bench:
         allowed = allowed_late(self.parts.promise) * np.maximum(self.parts.requests, 1e-9)
         least = np.sqrt(0.5 / allowed) * self.parts.judged  # A few runs may have no late rider.
         error = np.maximum(spread, least) / math.sqrt(len(tried.runs))
-        aimed = strain + _AIMED_ERRORS * spread / math.sqrt(max(self.proof_runs(tried), runs))
+        runs = max(self.proof_runs(tried), runs)
+        aimed = strain + (proven_errors(runs) + _SPARE_ERRORS) * spread / math.sqrt(runs)
         if self.parts.promise.days is not None:
             by_day = np.arange(len(strain)) != self.parts.wheelchairs
             aimed[by_day] = strain[by_day] * _AIM_ACROSS_DAYS

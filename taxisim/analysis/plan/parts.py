@@ -27,6 +27,11 @@ _LEAST_STRAIN = 0.05
 _COLUMNS = ("requests", "in_time", "wheelchair_requests", "wheelchair_in_time")
 
 
+def proven_errors(runs: int) -> float:
+    """The standard errors by which a part has to be kept. Few runs may lack the rare bad day."""
+    return 1 + 16 / runs
+
+
 @dataclass(frozen=True, eq=False)
 class Measured(Counts):
     """One run. Its counts are those of `Counts`, with the wheelchairs' before the areas'."""

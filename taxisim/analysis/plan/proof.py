@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxisim.analysis.plan.parts import Measured, Parts
+from taxisim.analysis.plan.parts import Measured, Parts, proven_errors
 from taxisim.analysis.plan.roster import Roster
 from taxisim.analysis.service.prediction import days_to_keep
 from taxisim.analysis.service.promise import keeps
@@ -16,7 +16,6 @@ from taxisim.config.agents import AgentsScenario
 from taxisim.demand.demand import Day
 
 _SHARE_SEARCHED, _MOST_DAYS_SEARCHED = 0.6, 12
-_PROVEN_ERRORS = 1.0
 
 
 def days_to_search(days: Sequence[Day]) -> list[Day]:
@@ -58,7 +57,7 @@ def prove(
     made = trials.on_new_seeds(scenario, each, attempt, "Proving the plan on new seeds")
     runs = [parts.measured(trial) for trial in made]
     strains, spread = parts.strains(runs)
-    margin = _PROVEN_ERRORS * spread / math.sqrt(len(runs))
+    margin = proven_errors(len(runs)) * spread / math.sqrt(len(runs))
     if promise.days is None or not unseen:
         strains = strains + margin
         holds = bool((strains <= 1).all()) and keeps(runs, promise, parts.judged)

@@ -63,11 +63,9 @@ def _prices(answer: Answer) -> Prices:
 
 
 def by_type(roster: Roster, scenario: AgentsScenario) -> str | None:
-    """As in "2 accessible and 5 van"."""
+    """As in "accessible: 2, van: 5"."""
     counts = zip(types_to_choose_from(scenario), roster.vehicles.tolist(), strict=True)
-    return (
-        listed([f"{n:,} {name}" for name, n in counts if n], 20) if scenario.fleet.types else None
-    )
+    return ", ".join(f"{name}: {n:,}" for name, n in counts if n and scenario.fleet.types) or None
 
 
 def plug_count(answer: Answer) -> int:
