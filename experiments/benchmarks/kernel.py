@@ -11,6 +11,8 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from experiments.benchmarks.simulator import LATTICE, POLICIES, show
@@ -77,6 +79,20 @@ def compare(earlier: Path, options: argparse.Namespace) -> None:
         show(f"Compiling for {work}", f"{seconds:.1f} s, {ratio:.2f} x as long", "1.00 x")
 
 
+@contextmanager
+def files_of(commit: str) -> Iterator[Path]:
+    """A folder with that commit's package. A folder stands for itself."""
+    if Path(commit).is_dir():
+        yield Path(commit).resolve()
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "earlier.tar")
+        subprocess.run(["git", "archive", "-o", archive, commit, "taxisim"], cwd=ROOT, check=True)
+        with tarfile.open(archive) as files:
+            files.extractall(folder, filter="data")
+        yield Path(folder)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--against", default=RELEASE, help="a commit, or a folder with its files")
@@ -84,16 +100,8 @@ def main() -> None:
     parser.add_argument("--only", default="", help="time only the works with this in their name")
     parser.add_argument("--compilations", type=int, default=3)
     options = parser.parse_args()
-    if Path(options.against).is_dir():
-        compare(Path(options.against), options)
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        archive = Path(folder, "earlier.tar")
-        command = ["git", "archive", "--output", archive, options.against, "taxisim"]
-        subprocess.run(command, cwd=ROOT, check=True)
-        with tarfile.open(archive) as files:
-            files.extractall(folder, filter="data")
-        compare(Path(folder), options)
+    with files_of(options.against) as earlier:
+        compare(earlier, options)
 
 
 if __name__ == "__main__":

@@ -39,12 +39,14 @@ def write_days(recorded: Path, count: int, path: Path) -> None:
     pq.write_table(pa.concat_tables(parts), path)
 
 
-def timed(*arguments: str, is_shown: bool = True) -> tuple[float, float]:
+def timed(
+    *arguments: str, is_shown: bool = True, source: Path | None = None, jobs: int = 2, out: str = ""
+) -> tuple[float, float]:
     """Seconds, and the peak in GB. Each line of the answer is shown with the time it came at."""
-    with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "taxisim", *arguments, "--jobs=2", "--out", out]
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "taxisim", *arguments, f"-j{jobs}", "--out", out or folder]
         began, sizes = time.perf_counter(), [0]
-        with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        with psutil.Popen(command, cwd=source, stdout=subprocess.PIPE, text=True) as process:
             threading.Thread(target=watch, args=(process, sizes), daemon=True).start()
             for line in process.stdout:
                 if is_shown:
