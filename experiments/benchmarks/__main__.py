@@ -8,6 +8,7 @@ TAKE_DATA = (
     "simulator",
     "pooling",
     "service",
+    "searches",
     "serving_everyone",
     "on_demand",
     "stops",

@@ -9,8 +9,10 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import joblib
 import pyarrow as pa
 
+from taxisim.base.cores import using_cores
 from taxisim.base.errors import InputError, SettingError
 from taxisim.base.feedback import log, progress
 from taxisim.config.axes import FLEET_SIZE
@@ -257,6 +259,7 @@ def open_runner(
         raise InputError(f"jobs should be a whole number, 1 or more (given: {jobs!r}).")
     is_single = command == "run"
     with config.locating_errors(swept=not is_single), ExitStack() as held:
+        held.enter_context(using_cores(jobs or joblib.cpu_count()))
         points = config.points
         if is_single:
             points = [

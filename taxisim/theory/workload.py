@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from taxisim.base.arrays import Floats, Int64s
+from taxisim.base.cores import on_cores
 from taxisim.config.agents import AgentsScenario
 from taxisim.config.units import DAY
 from taxisim.demand.demand import Demand
@@ -91,9 +92,12 @@ def direct_steps(
 ) -> Floats:
     """Each trip's direct time in its own period."""
     steps = np.empty(len(periods))
-    for period in np.unique(periods).tolist():
+
+    def fill(period: int) -> None:
         rows, routes = periods == period, routes_in(network, scenario, period)
         steps[rows] = travel_times(routes, trips.origin[rows], trips.destination[rows])
+
+    on_cores("Preparing the routes of each period", fill, np.unique(periods).tolist())
     return steps
 
 

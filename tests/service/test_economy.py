@@ -2,20 +2,25 @@
 
 import itertools
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import taxisim
+from taxisim.agents import engine
 from taxisim.analysis import lockstep
 from taxisim.analysis.compare.command import _steps
 from taxisim.analysis.compare.ladder import OWN, Rung, ladder
 from taxisim.analysis.service.crossing import Evidence, crossing_of_sizes
 from taxisim.analysis.service.tried import Ended
+from taxisim.base.cores import using_cores
 from taxisim.base.errors import RunError
 from taxisim.config.experiment import Point
+from taxisim.network.routing import forget_routes
 from taxisim.runner.jobs import Job
 from taxisim.runner.runner import open_runner
+from taxisim.theory.workload import direct_steps
 from tests.service.cities import steady
 from tests.service.made_up import MadeUp, power_law, tipping
 
@@ -172,3 +177,16 @@ def test_only_the_search_whose_runs_fail_is_told_so():
     assert lockstep.side_by_side(serve, [lambda: root(-1), lambda: root(4)]) == ["negative", 2]
     with pytest.raises(RunError, match="negative"):
         lockstep.side_by_side(serve, [lambda: root(4), lambda: lockstep.ask(serve, [-1])])
+
+
+def test_the_routes_of_several_periods_are_the_same_on_any_cores():
+    factors = {f"00:{minute:02}": 1 + minute / 50 for minute in range(0, 50, 10)}
+    scenario = taxisim.load(BUSY, {"network.time_factors": factors}).scenario
+    network, rng = engine.load(scenario).network, np.random.default_rng(0)
+    trips = SimpleNamespace(origin=rng.integers(64, size=99), destination=rng.integers(64, size=99))
+    periods, found = rng.integers(5, size=99), []
+    for count in (1, 3):
+        forget_routes()
+        with using_cores(count):
+            found.append(direct_steps(network, scenario, trips, periods).tolist())
+    assert found[0] == found[1]

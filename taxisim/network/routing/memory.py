@@ -37,12 +37,16 @@ class MemoryCache:
         self._alive = weakref.WeakValueDictionary[tuple[str, Hashable], Struct]()
         self._books = threading.Lock()
         self._building = threading.RLock()
+        self._small = weakref.WeakValueDictionary[str, Any]()
 
-    def get(self, graph_key: str, what: Hashable, build: Callable[[], S]) -> S:
+    def get(
+        self, graph_key: str, what: Hashable, build: Callable[[], S], is_small: bool = False
+    ) -> S:
+        """Small things of different graphs are built at the same time, and others one by one."""
         key = graph_key, what
         thing = self._alive.get(key)
         if thing is None:
-            with self._building:
+            with self._lock_of(graph_key) if is_small else self._building:
                 thing = self._alive.get(key)
                 if thing is None:
                     thing = self._alive[key] = build()
@@ -51,6 +55,10 @@ class MemoryCache:
             self._kept.move_to_end(graph_key)
         self.make_room(graph_key, 0)
         return cast(S, thing)
+
+    def _lock_of(self, graph_key: str) -> Any:
+        with self._books:
+            return self._small.setdefault(graph_key, threading.RLock())
 
     def make_room(self, graph_key: str, needed: int) -> None:
         """Let go of other graphs until `needed` more bytes are within the limit."""

@@ -1,7 +1,7 @@
 """Choosing how routes are looked up, and preparing them once."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from taxisim.network.routing.disk import NamedArrays, stored
 from taxisim.network.routing.hierarchy.labelling import build_labels
 from taxisim.network.routing.hierarchy.ranked import Hierarchy, build_hierarchy
 from taxisim.network.routing.limits import free_memory, require_memory
-from taxisim.network.routing.memory import MEMORY_LIMIT, MemoryCache
+from taxisim.network.routing.memory import MEMORY_LIMIT, MemoryCache, S
 from taxisim.network.routing.neighbours.lists import empty_lists, list_nearest, list_width
 from taxisim.network.routing.query.structs import Nearby, Routes
 from taxisim.network.routing.table.fill import fill_table
@@ -28,6 +28,8 @@ MIN_STORED_NODES = 2_000
 """Below this, preparing again is about as quick as reading a file."""
 
 _KEY = "network.routing"
+_SMALL_NODES = 7000
+"""A table of up to 100 MB."""
 _MAX_TURNS = 2**16
 _USUAL_LABEL_BYTES = 2000
 _memory = MemoryCache(MEMORY_LIMIT)
@@ -48,7 +50,7 @@ def prepare_routes(graph: Graph, method: str = "auto", periods: int = 1) -> Rout
         return _labelled_routes(graph)
     if method == "auto":
         budget = TABLE_BUDGET // periods
-        return _memory.get(graph.key, ("auto", budget), lambda: _best_routes(graph, budget))
+        return _once(graph, ("auto", budget), lambda: _best_routes(graph, budget))
     if method != "table":
         raise SettingError(_KEY, f'is "{method}", and must be auto, table or hierarchy')
     try:
@@ -72,7 +74,7 @@ def nearby(graph: Graph, inbound: bool, periods: int = 1) -> Nearby:
     def build() -> Nearby:
         return Nearby(**_kept(graph, name, lambda: list_nearest(graph, inbound, width)))
 
-    return _memory.get(graph.key, name, build)
+    return _once(graph, name, build)
 
 
 def no_nearby(node_count: int) -> Nearby:
@@ -91,6 +93,10 @@ def forget_routes() -> None:
     _memory.clear()
 
 
+def _once(graph: Graph, what: Hashable, build: Callable[[], S]) -> S:
+    return _memory.get(graph.key, what, build, is_small=graph.node_count <= _SMALL_NODES)
+
+
 def _best_routes(graph: Graph, budget: int) -> Routes:
     with contextlib.suppress(_TableTooLargeError):
         return _tabled_routes(graph, budget)
@@ -103,7 +109,7 @@ def _tabled_routes(graph: Graph, budget: float) -> Routes:
         narrow = _table(graph, np.dtype(np.uint16), budget)
         return assemble(graph, narrow or _table(graph, np.dtype(np.int32), budget))
 
-    return _memory.get(graph.key, "table", build)
+    return _once(graph, "table", build)
 
 
 def _table(graph: Graph, time_type: np.dtype[Any], budget: float) -> NamedArrays:
@@ -141,7 +147,7 @@ def _labelled_routes(graph: Graph) -> Routes:
         return assemble(graph, _kept(graph, "labels", lambda: build_labels(_hierarchy(graph))))
 
     try:
-        return _memory.get(graph.key, "hierarchy", build)
+        return _once(graph, "hierarchy", build)
     except MemoryError:
         problem = (
             f"the hierarchy for {graph.node_count:,} nodes does not fit in memory. "
