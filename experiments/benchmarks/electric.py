@@ -119,7 +119,7 @@ def fleets(config: taxisim.Config, jobs: int, budget: float) -> list[dict]:
 
 
 def scarce_plugs(data: Path, jobs: int, budget: float) -> None:
-    """With HIVE's curve, 15 plugs do not supply the energy for 95% of the riders."""
+    """With HIVE's curve, the 15 plugs are nearly always in use, so the promise is lower."""
     settings = BEST | {
         "fleet.start": "demand",
         "service": {"wait": "10 min", "share": "95%"},

@@ -25,7 +25,7 @@ def best_nodes(network: Network, origins: Floats, destinations: Floats, count: i
     weights = origins + destinations
     candidates: Int64s = np.flatnonzero(network.boardable)
     if len(candidates) > (most := _CANDIDATES if 2 * count <= _CANDIDATES else count):
-        centres = partition(network, weights, most).centre
+        centres = partition(network, weights, most).centre.astype(np.int64)
         others = np.setdiff1d(candidates, centres)  # Few places may have any demand.
         candidates = np.append(centres, others[np.argsort(-weights[others], kind="stable")])[:most]
     if count >= len(candidates):

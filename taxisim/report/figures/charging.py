@@ -187,9 +187,7 @@ def _map(study: Study, fleet: _Fleet, number: int) -> Iterator[Picture]:
     x, y = places.xy.T
     axes.scatter(x, y, sizes, scale.to_rgba(use), edgecolors=BLACK, lw=0.5, zorder=3)
     places.colour_bar(axes, scale, "Time in use", format=PercentFormatter(1))
-    names = [
-        site["site"] for site, is_known in zip(fleet.sites, places.known, strict=True) if is_known
-    ]
+    names = [fleet.sites[row]["site"] for row in np.flatnonzero(places.known)]
     for busy in np.argsort(-energy, kind="stable")[:_NAMED_SITES]:
         axes.annotate(
             literal(names[busy], 24, 1),
