@@ -19,6 +19,10 @@ class StructType(types.Type):  # type: ignore[misc]
     def key(self) -> tuple[Any, ...]:
         return self.name, self.layout
 
+    def __hash__(self) -> int:
+        """numba hashes types all the time, and the layout of a whole world is long."""
+        return hash(self.name)
+
 
 def word_at(builder: Any, words: Any, offset: int, held: Any = WORD) -> Any:
     """The address of a word, as a pointer to what it holds."""

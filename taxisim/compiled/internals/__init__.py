@@ -12,7 +12,7 @@ from taxisim.compiled.internals.cache import cache_for
 from taxisim.compiled.internals.fields import expose_fields
 from taxisim.compiled.internals.forward import ForwardArray
 from taxisim.compiled.internals.hints import prefetch, stay_out_of_line
-from taxisim.compiled.internals.inner import LinkOnlyCompiler, widen_integers
+from taxisim.compiled.internals.inner import EntryCompiler, LinkOnlyCompiler, widen_integers
 
 __all__ = [
     "array_type",
@@ -27,7 +27,9 @@ array_type = ForwardArray
 
 
 def compile_entry(function: Callable[..., Any], **options: Any) -> Any:
-    dispatcher = numba.njit(function, _nrt=True, no_cfunc_wrapper=True, **options)
+    dispatcher = numba.njit(
+        function, pipeline_class=EntryCompiler, _nrt=True, no_cfunc_wrapper=True, **options
+    )
     dispatcher._cache = cache_for(function)
     return dispatcher
 

@@ -6,10 +6,14 @@ that takes minutes. Here an inner function is typed once, and becomes machine co
 of the entry points that reach it.
 """
 
+import gc
+import graphlib
 from typing import Any
 
 from numba import types
 from numba.core import codegen, compiler
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _WithoutAddresses:
@@ -26,9 +30,19 @@ class _WithoutAddresses:
 
 
 class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    _linking_libraries: list[Any]
+
     @property
     def codegen(self) -> Any:
         return _WithoutAddresses(self._codegen)
+
+    def finalize(self) -> None:
+        """What it calls is linked in once, by the entry point."""
+        self.called, self._linking_libraries = self._linking_libraries, []
+        super().finalize()
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         return
@@ -47,6 +61,33 @@ class LinkOnlyCompiler(compiler.Compiler):  # type: ignore[misc]
         generator = self.state.targetctx.codegen()
         self.state.library = _LinkOnlyLibrary(generator, function.__qualname__)
         return super().compile_extra(function)
+
+
+class _EntryLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        """The linker keeps only what is called already, so callers go first."""
+        calls, unseen = {}, list(self._linking_libraries)
+        while unseen:
+            if (library := unseen.pop()) not in calls:
+                calls[library] = getattr(library, "called", [])
+                unseen += calls[library]
+        self._linking_libraries = [*graphlib.TopologicalSorter(calls).static_order()][::-1]
+        super().finalize()
+
+
+class EntryCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        """Compiling makes millions of objects that last, so garbage is collected less often."""
+        self.state.library = _EntryLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        thresholds = gc.get_threshold()
+        gc.set_threshold(thresholds[0] and _OBJECTS_BETWEEN_COLLECTIONS)
+        try:
+            return super().compile_extra(function)
+        finally:
+            gc.set_threshold(*thresholds)
 
 
 def widen_integers(dispatcher: Any) -> None:

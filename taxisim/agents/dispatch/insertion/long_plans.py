@@ -22,8 +22,8 @@ from taxisim.compiled import inlined, kernel
 _MOST_TAXIS, _MOST_IN_A_ROW = 4, 5
 _MOST_BEFORE = 6
 """A row of riders starts up to so many pick-ups before the new rider's time."""
-_MORE_FOR_ROOM = 5
-"""Times the attempts, for a rider who would be refused."""
+_ATTEMPTS, _ATTEMPTS_FOR_ROOM = 2, 5
+"""For each unit of effort: after a new ride, and for a rider who would be refused."""
 
 
 @inlined
@@ -51,7 +51,7 @@ def _take_out_rows(world: World, search: Search, moves: Reassignment, slot: int)
 
 @kernel
 def improve_near(world: World, search: Search, moves: Reassignment, slot: int) -> None:
-    for _ in range(moves.effort):
+    for _ in range(_ATTEMPTS * moves.effort):
         if _take_out_rows(world, search, moves, slot) and place_for_less(world, search, moves):
             keep(world, moves.draft)
         else:
@@ -70,7 +70,7 @@ def _place(world: World, search: Search, moves: Reassignment, slot: int) -> bool
 def make_room_in_long_plans(world: World, search: Search, moves: Reassignment, slot: int) -> bool:
     """True if the rider now has a taxi. Cheaper plans that turn up on the way are kept too."""
     draft, is_urgent = moves.draft, world.slots.requests[slot].time <= world.now
-    for _ in range(_MORE_FOR_ROOM * moves.effort):
+    for _ in range(_ATTEMPTS_FOR_ROOM * moves.effort):
         goes_first = is_urgent and draw(moves, 2) == 0
         is_sound = _take_out_rows(world, search, moves, slot)
         is_sound = is_sound and (not goes_first or _place(world, search, moves, slot))
