@@ -188,7 +188,8 @@ class OrderList:
         if isinstance(order, SetStops):
             shown = f"stops for taxi {order.taxi}"
         elif isinstance(order, Book | Move | Unbook | Charge):
-            shown = repr(type(order)(*(int(part) if is_whole(part) else part for part in order)))
+            parts: list[Any] = [*order]
+            shown = repr(type(order)(*(int(part) if is_whole(part) else part for part in parts)))
         name, time = type(controller).__name__, self._city.time
         return ControllerError(f"Controller {name} at {time:g} s gave {shown}, but {problem}.")
 

@@ -52,7 +52,7 @@ def _mind_at_site(world: World, taxi: int) -> int:
     leaves = min(leaves, _time_to_go_home(world, taxi))
     if leaves <= world.now:
         leave_site(world, taxi)
-    return leaves  # type: ignore[no-any-return]
+    return leaves
 
 
 @kernel

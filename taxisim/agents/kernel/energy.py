@@ -14,11 +14,11 @@ def energy_of(world: World, taxi: int) -> float:
     """A street is paid for when it is entered. The steady draw is off at a charger."""
     battery, activity = world.batteries[taxi], world.fleet.activity[taxi]
     steps = world.now - battery.since
-    energy: float = battery.energy
+    energy = float(battery.energy)
     if activity == CHARGING and steps > 0:
         curve, speed = world.chargers.curve, world.chargers.per_step[battery.site] / battery.size
         level = level_after(curve, time_to(curve, energy / battery.size) + speed * steps)
-        return max(energy, min(float(battery.goal), level * float(battery.size)))
+        return float(max(energy, min(battery.goal, level * battery.size)))
     energy -= battery.per_metre * (world.fleet.odometer[taxi] - battery.odometer)
     if activity in (OFF_DUTY, BREAK, QUEUEING):
         return energy

@@ -4,10 +4,11 @@ from taxisim.agents.kernel.duties import last_dropoff, looks_ahead, start_for
 from taxisim.agents.kernel.energy import ROUNDING, energy_of
 from taxisim.agents.kernel.errand_state import WAYS_KEPT
 from taxisim.agents.kernel.evaluator import after, after_all_stops
-from taxisim.agents.kernel.state import DROPOFF, NEVER, NONE, PICKUP, Stop, World
+from taxisim.agents.kernel.state import DROPOFF, NEVER, NONE, PICKUP, TAKES_ON_THE_WAY, Stop, World
 from taxisim.agents.kernel.stops import write_ride
 from taxisim.agents.kernel.supply import may_serve
 from taxisim.compiled import inlined, kernel
+from taxisim.compiled.hints import stay_out_of_line
 from taxisim.network.routing import next_edge, travel_time
 
 NOWHERE = NEVER
@@ -144,8 +145,19 @@ def _fits_after_stops(world: World, taxi: int, slot: int) -> bool:
     return not world.rules.is_electric or lasts_with(world, taxi, pickup, dropoff, count, count)
 
 
-@inlined
+@kernel
 def may_fetch(world: World, taxi: int, slot: int) -> bool:
     """As `may_serve`, for a ride that is to come after all of the taxi's stops."""
+    stay_out_of_line()
     is_allowed = may_serve(world, taxi, slot)
     return is_allowed and (not world.rules.has_errands or _fits_after_stops(world, taxi, slot))
+
+
+@inlined
+def may_take(world: World, taxi: int, slot: int) -> bool:
+    """For an open taxi. A ride that it takes on the way has yet to be fitted among its stops."""
+    if not world.rules.is_choosy:
+        return True
+    if world.supply.offer[taxi] == TAKES_ON_THE_WAY:
+        return may_serve(world, taxi, slot)
+    return may_fetch(world, taxi, slot)

@@ -14,7 +14,7 @@ from taxisim.model.service import HOUR
 from taxisim.network.graph import Network
 
 _ROUNDS_IN_A_PROMISE = 5
-_NO_SITES = Sites((), *np.zeros((2, 0), np.int32), np.zeros(0), np.zeros(0, bool))
+_NO_SITES = Sites((), np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0), np.zeros(0, bool))
 _MOST_CUSHION = 0.45
 
 

@@ -17,7 +17,7 @@ from taxisim.agents.dispatch.nearest.sharing import (
     is_on_the_way,
 )
 from taxisim.agents.kernel.distances import least_distance, remember_distance
-from taxisim.agents.kernel.limits import may_fetch
+from taxisim.agents.kernel.limits import may_take
 from taxisim.agents.kernel.requests import longest_eta
 from taxisim.agents.kernel.state import (
     HAILS,
@@ -32,7 +32,6 @@ from taxisim.agents.kernel.supply import (
     fetches_from,
     fetching_eta,
     is_low,
-    may_serve,
     stays_put,
     steps_to_node,
 )
@@ -81,14 +80,9 @@ def _is_ruled_out(world: World, taxi: int, origin: int) -> bool:
 
 
 @inlined
-def _is_allowed(world: World, taxi: int, slot: int) -> bool:
-    return may_serve(world, taxi, slot) if _shares(world, taxi) else may_fetch(world, taxi, slot)
-
-
-@inlined
 def _try_request(world: World, taxi: int, slot: int, rider_eta: int) -> bool:
     """Make the request the taxi's rider if the taxi can take it."""
-    if rider_eta > longest_eta(world, slot) or not _is_allowed(world, taxi, slot):
+    if rider_eta > longest_eta(world, slot) or not may_take(world, taxi, slot):
         world.matching.passed_over = True
         return False
     if _shares(world, taxi) and dropoff_place(world, taxi, slot, rider_eta) == NONE:

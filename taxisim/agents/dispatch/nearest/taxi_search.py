@@ -6,12 +6,12 @@ of open taxis where they are few or far away. Both find the same taxi.
 """
 
 from taxisim.agents.dispatch.nearest.sharing import place_on_the_way
-from taxisim.agents.kernel.limits import may_fetch
+from taxisim.agents.kernel.limits import may_take
 from taxisim.agents.kernel.requests import longest_eta
 from taxisim.agents.kernel.state import HAILS, NONE, SHARES, TAKES_NOW, TAKES_ON_THE_WAY, World
-from taxisim.agents.kernel.supply import eta, first_at, may_serve, steps_to_node
+from taxisim.agents.kernel.supply import eta, first_at, steps_to_node
 from taxisim.compiled import inlined, kernel
-from taxisim.compiled.hints import prefetch
+from taxisim.compiled.hints import prefetch, stay_out_of_line
 
 ETA_SHIFT = 20
 NO_TAXI = (1 << ETA_SHIFT) - 1
@@ -26,14 +26,17 @@ def _takes_vacant(world: World, slot: int) -> bool:
     return bool(world.rules.books_vacant or world.slots.requests[slot].kind & HAILS)
 
 
-@inlined
+@kernel
 def _is_candidate(world: World, taxi: int, slot: int, taxi_eta: int) -> bool:
-    if world.matching.spares_scarce and world.fleet.is_scarce[taxi]:
+    """Out of line, it leaves the loops over nodes and taxis their registers."""
+    stay_out_of_line()
+    is_spared = world.matching.spares_scarce and world.fleet.is_scarce[taxi]
+    if is_spared or not may_take(world, taxi, slot):
         return False
     if world.supply.offer[taxi] == TAKES_NOW:
-        return _takes_vacant(world, slot) and may_fetch(world, taxi, slot)
-    shares = world.slots.requests[slot].kind & SHARES != 0 and may_serve(world, taxi, slot)
-    return shares and place_on_the_way(world, taxi, slot, taxi_eta) != NONE
+        return _takes_vacant(world, slot)
+    shares = world.slots.requests[slot].kind & SHARES
+    return shares != 0 and place_on_the_way(world, taxi, slot, taxi_eta) != NONE
 
 
 @inlined
@@ -48,15 +51,26 @@ def _best_at_node(world: World, slot: int, node: int, steps_away: int, best: int
     return best
 
 
+@inlined
+def _next_with_a_taxi(world: World, origin: int, rank: int, end: int, farthest: int) -> int:
+    """Or the first node that is too far. Most have no taxi, so this loop is kept short."""
+    nodes, steps = world.roads.inbound.node[origin], world.roads.inbound.steps[origin]
+    while rank < end and steps[rank] <= farthest and first_at(world.supply, nodes[rank]) == NONE:
+        rank += 1
+    return rank
+
+
 @kernel
 def _search_outwards(world: World, slot: int, most_nodes: int, best: int) -> tuple[int, bool]:
     """The best bid from the nodes around the rider, and whether no other node can beat it."""
     nearby, origin = world.roads.inbound, world.slots.requests[slot].origin
     nodes, steps, reach = nearby.node[origin], nearby.steps[origin], nearby.reach[origin]
-    for rank in range(min(most_nodes, len(nodes))):
+    end, rank = min(most_nodes, len(nodes)), 0
+    while rank < end:
         if steps[rank] >= reach or steps[rank] > best >> ETA_SHIFT:
             return best, min(steps[rank], reach) > best >> ETA_SHIFT
         best = _best_at_node(world, slot, nodes[rank], steps[rank], best)
+        rank = _next_with_a_taxi(world, origin, rank + 1, end, min(best >> ETA_SHIFT, reach - 1))
     return best, False
 
 
