@@ -3,7 +3,7 @@
 from taxisim.agents.kernel.log import note_edge
 from taxisim.agents.kernel.state import CLOSED, DRIVING_CLOSED, DRIVING_OPEN, NONE, WALKING, World
 from taxisim.agents.kernel.supply import join_node, leave_node
-from taxisim.agents.kernel.wheel import schedule, schedule_passing, take_passing
+from taxisim.agents.kernel.wheel import has_passing, schedule, schedule_passing, take_passing
 from taxisim.compiled import inlined, kernel
 from taxisim.compiled.random import random_below
 from taxisim.network.routing import expect_next_edge, next_edge
@@ -151,6 +151,9 @@ def _move_lane(world: World, lane: int) -> None:
 @kernel
 def drive_through(world: World) -> None:
     """Each lane gets loops of its own, with no branch on the kind of taxi."""
-    _move_lane(world, WALKING)
-    _move_lane(world, DRIVING_OPEN)
-    _move_lane(world, DRIVING_CLOSED)
+    if has_passing(world, WALKING):
+        _move_lane(world, WALKING)
+    if has_passing(world, DRIVING_OPEN):
+        _move_lane(world, DRIVING_OPEN)
+    if has_passing(world, DRIVING_CLOSED):
+        _move_lane(world, DRIVING_CLOSED)

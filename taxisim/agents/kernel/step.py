@@ -10,6 +10,7 @@ from taxisim.agents.kernel.state import NONE, TAKES_NOW, World
 from taxisim.agents.kernel.supply import review
 from taxisim.agents.kernel.wheel import list_on_nodes
 from taxisim.compiled import inlined, kernel
+from taxisim.model.activities import BREAK
 
 
 @kernel
@@ -53,10 +54,13 @@ def _take_sample(world: World) -> None:
 
 @inlined
 def _count_step(world: World) -> None:
+    """The activities from BREAK on occur only with errands."""
     tally = world.tally
     tally.waited += tally.counted_waiting
     if world.now >= tally.warmup:
-        for activity in range(len(tally.taxis)):
+        for activity in range(BREAK):
+            tally.taxi_steps[activity] += tally.taxis[activity]
+        for activity in range(BREAK, len(tally.taxis) * world.rules.has_errands):
             tally.taxi_steps[activity] += tally.taxis[activity]
     if world.now + 1 == tally.sample_steps[tally.sample_count]:
         _take_sample(world)

@@ -46,6 +46,11 @@ def schedule_passing(world: World, taxi: int, lane: int, step: int) -> None:
 
 
 @inlined
+def has_passing(world: World, lane: int) -> bool:
+    return bool(world.wheel.first_passing[lane, _spoke(world.now)] != NONE)
+
+
+@inlined
 def take_passing(world: World, lane: int) -> int:
     """As `take_due`. The list also holds taxis that have been interrupted since."""
     wheel, spoke = world.wheel, _spoke(world.now)
