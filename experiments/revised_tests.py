@@ -17,6 +17,9 @@ REVISED = {
         "The steps of learning were limited after taxis had crowded in one hot spot of this "
         "lattice. The claim held before that too."
     ),
+    ("figure 3a", "It does so in a city too, on a day that it has not seen"): (
+        "It was run again with those limited steps, and held before too."
+    ),
     ("figure 4d", "Under booking, uneven g_i does not move N* (taken as 5%)"): (
         "The claim was narrowed from the transition to N*. Waits from an empty start do differ."
     ),
