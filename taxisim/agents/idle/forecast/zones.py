@@ -61,7 +61,7 @@ def _samples(nodes: Int64s, usual: Floats | None, rng: np.random.Generator) -> I
     if usual is None:
         return np.resize(rng.permutation(nodes), _SAMPLES_A_ZONE)
     running, count = np.cumsum(usual[nodes]), 2 * _SAMPLES_A_ZONE
-    return nodes[running.searchsorted((np.arange(count) + 0.5) / count * running[-1])]
+    return np.asarray(nodes[running.searchsorted((np.arange(count) + 0.5) / count * running[-1])])
 
 
 def _best_stand(inward: sparse.csr_array, nodes: Int64s, samples: Int64s, reach: float) -> int:
