@@ -198,10 +198,11 @@ def test_many_more_errands(city, width):
 
 
 @settings(max_examples=25)
-@given(cities(nodes=(4, 30), horizon=80, dispatch=["booking", "insertion"]))
-def test_hub_labels_give_the_same_runs(city):
+@given(cities(nodes=(4, 30), horizon=80, dispatch=["booking", "insertion"]), one_of(3, 100))
+def test_hub_labels_give_the_same_runs(city, width):
     inputs, scenario = city
-    assert_agrees(inputs, scenario.changed({"network.routing": "hierarchy"}))
+    labelled = inputs, scenario.changed({"network.routing": "hierarchy"})
+    assert_agrees_with_short_lists(labelled, None, width)
 
 
 @settings(max_examples=12)

@@ -24,8 +24,9 @@ def policies_for(
     has_rounds = policy.dispatcher.in_rounds or moves_in_rounds
     if not (policy.inserts or has_rounds or world.rules.has_errands):
         return None
+    hubs = 2 * inputs.network.node_count * world.roads.routes.labelled  # Twins are hubs too.
     return Policies(
-        insertion=new_insertion(scenario, replicate, taxis, most_stops),
+        insertion=new_insertion(scenario, replicate, taxis, most_stops, hubs),
         batch=new_batch(scenario, taxis),
         rebalance=new_rebalance(inputs.zones, inputs.demand.origins, scenario, taxis),
         forecast=new_forecast(inputs.forecast, scenario, taxis, _areas_to_favour(inputs, scenario)),

@@ -4,6 +4,12 @@ The search goes outwards through the lists of nearby nodes. Where that would tak
 looking at every taxi, or the lists end, the last batch has all the others.
 """
 
+from taxisim.agents.dispatch.insertion.hubs import (
+    clear_label,
+    expect_label,
+    spread_label,
+    steps_by_hubs,
+)
 from taxisim.agents.dispatch.insertion.state import NODES_A_BATCH, Candidates
 from taxisim.agents.kernel.duties import looks_ahead
 from taxisim.agents.kernel.state import NEVER, NONE, TAKES_LATER, TAKES_NOW, World
@@ -11,6 +17,7 @@ from taxisim.agents.kernel.supply import eta, first_at, steps_to_node
 from taxisim.compiled import inlined, kernel
 from taxisim.network.routing import expect_travel_time
 
+_TAXIS_AHEAD = 4
 _TAXIS_PER_NODE = 8
 """With a table of travel times, visiting a node costs about as much as looking at so many taxis."""
 
@@ -33,8 +40,26 @@ def _add_at_node(world: World, found: Candidates, node: int, steps: int, farthes
 
 
 @kernel
+def _add_others_by_hubs(world: World, found: Candidates, origin: int, farthest: int) -> None:
+    fleet, routes, count = world.fleet, world.roads.routes, found.count
+    spread_label(routes, origin, found.from_hub)
+    for taxi in range(len(fleet.node)):
+        expect_label(routes, fleet.node[min(taxi + _TAXIS_AHEAD, len(fleet.node) - 1)])
+        if fleet.on_duty[taxi] or found.with_off_duty:
+            onward = steps_by_hubs(routes, fleet.node[taxi], origin, found.from_hub)
+            taxi_eta = steps_to_node(world, taxi) + onward
+            found.taxis[count], found.etas[count] = taxi, taxi_eta
+            count += (taxi_eta <= farthest) & (found.seen_in[taxi] != found.number)
+    clear_label(routes, origin, found.from_hub)
+    found.count, found.rank = count, NONE
+
+
+@kernel
 def _add_all_others(world: World, found: Candidates, origin: int, farthest: int) -> None:
     """The travel times are fetched first, in a short loop, so that the waits for them overlap."""
+    if len(found.from_hub) > 0 and world.roads.routes.labelled and not world.roads.routes.weighted:
+        _add_others_by_hubs(world, found, origin, farthest)
+        return
     fleet, count = world.fleet, found.count
     for taxi in range(len(fleet.node)):
         if fleet.on_duty[taxi] or found.with_off_duty:

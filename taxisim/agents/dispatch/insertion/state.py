@@ -8,6 +8,7 @@ from taxisim.base.arrays import Int32s, Int64s, UInt64s
 from taxisim.base.random_streams import stream
 from taxisim.compiled import Struct
 from taxisim.config.agents import AgentsScenario
+from taxisim.network.routing.query.structs import MAX_COST
 
 IMPOSSIBLE = 2**62
 """The cost of a plan that breaks a rule."""
@@ -34,6 +35,8 @@ class Candidates(Struct):
     seen_in: Int64s
     """By taxi: the last search that handed it out."""
     number: int
+    from_hub: Int64s
+    """Working space, by hub. It is empty unless routes are hub labels."""
 
 
 class Search(Struct):
@@ -90,7 +93,7 @@ class Insertion(Struct):
     moves: Reassignment
 
 
-def new_search(taxis: int, most_taxis: int | None = None) -> Search:
+def new_search(taxis: int, most_taxis: int | None = None, hubs: int = 0) -> Search:
     candidates = Candidates(
         taxis=np.zeros(taxis + 1, np.int32),
         etas=np.zeros(taxis + 1, np.int64),
@@ -101,6 +104,7 @@ def new_search(taxis: int, most_taxis: int | None = None) -> Search:
         with_off_duty=False,
         seen_in=np.zeros(taxis, np.int64),
         number=0,
+        from_hub=np.full(hubs, MAX_COST, np.int64),
     )
     return Search(
         candidates=candidates,
@@ -116,11 +120,11 @@ def new_search(taxis: int, most_taxis: int | None = None) -> Search:
 
 
 def new_insertion(
-    scenario: AgentsScenario, replicate: int, taxis: int, most_stops: int
+    scenario: AgentsScenario, replicate: int, taxis: int, most_stops: int, hubs: int
 ) -> Insertion:
     policy = scenario.policy
     interval = scenario.interval_steps(policy.reassignment.interval) * policy.uses("reassignment")
-    has_aim, search = policy.aim < np.inf, new_search(taxis, policy.insertion.candidates)
+    has_aim, search = policy.aim < np.inf, new_search(taxis, policy.insertion.candidates, hubs)
     draft = Draft(
         values=search.values,
         taxis=np.zeros(MOST_CHANGED_TAXIS, np.int32),
