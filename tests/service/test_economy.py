@@ -90,6 +90,12 @@ def test_two_runs_that_fail_badly_rule_a_fleet_out():
     assert (low(0.8), low(0.3, 0.3), low(0.8, 0.7), low(0.95, 0.4, 0.9)) == (1, 1, 4, 4)
 
 
+@pytest.mark.parametrize("guess", [2, 5, 9, 12])
+def test_the_interval_of_a_small_fleet_leaves_out_a_size_that_is_far_too_small(guess):
+    city = MadeUp(lambda size: {4: 0.05, 5: 0.01}.get(size, 0.8 if size < 4 else 0.005), 0.5, 300)
+    assert city.sized(120, guess, 0.25).answer.low >= 4
+
+
 def test_a_run_that_was_ended_early_is_kept_apart_and_is_truly_late(tmp_path):
     config = taxisim.load(BUSY)
 

@@ -17,7 +17,7 @@ from taxisim.base.arrays import Bools, Floats, Int64s
 _RISK = (1 - CONFIDENCE) / 2
 _RISK_AT_ONE_SIZE = 0.01
 """Smaller, since each size is looked at again as its runs grow in number."""
-_FEWEST_RUNS_TO_TEST = 3
+FEWEST_RUNS_TO_TEST = 3
 _STEEPEST_FALL = 4.0
 """A curve is not trusted if the late share falls by a larger factor over the sizes that it fits."""
 _COLLAPSED = 0.25
@@ -65,7 +65,7 @@ def neighbours(evidence: Evidence) -> tuple[int, int | None]:
 def crossing_of_sizes(evidence: Evidence, guess: int) -> Crossing:
     """From each tried size on its own. It assumes nothing of the sizes in between."""
     tried = evidence.by_size()
-    groups = {n: late for n, late in tried.items() if len(late) >= _FEWEST_RUNS_TO_TEST}
+    groups = {n: late for n, late in tried.items() if len(late) >= FEWEST_RUNS_TO_TEST}
     low = 1 + max((n for n, late in tried.items() if _misses(late, evidence.allowed)), default=0)
     high = next((n for n in groups if n >= low and _keeps(n, groups, evidence.allowed)), None)
     fleet = max(low, guess)
@@ -78,7 +78,7 @@ def _misses(late: Floats, allowed: float) -> bool:
     # Whatever the noise, a run has k times its mean share with a chance of 1 in k at most.
     if np.log(np.maximum(late[:, 0] / allowed, 1e-9)).sum() > -math.log(_RISK_AT_ONE_SIZE):
         return True
-    if len(late) < _FEWEST_RUNS_TO_TEST:
+    if len(late) < FEWEST_RUNS_TO_TEST:
         return False
     error = late.std(axis=0, ddof=1) / math.sqrt(len(late))
     excess = late.mean(axis=0) - allowed

@@ -26,6 +26,7 @@ _FEWEST_LARGE_RUNS, _REACHES_OF_LARGE_RUNS, _NOISE_OF_LARGE_RUNS = 4, 2.6, 0.06
 _REQUESTS_FOR_ONE_PERCENT = 500_000
 _FEWEST_RUNS, _MOST_RUNS_REQUIRED, _MOST_RUNS = 6, 48, 20_000
 _FEWEST_RUNS_OF_A_PART, _LATE_RIDERS_ALLOWED = 4, 5
+_SMALL_FLEET = 20
 MOST_STEPS_UP = 7
 
 
@@ -212,8 +213,18 @@ class FleetSearch(Generic[Run]):
             self.estimate = crossing.crossing_of_sizes(self._made.evidence, self._guess)
         while not self._is_out_of_reach and len(self._runs) <= most_runs:
             if self._runs_in_window >= self.fewest_runs and self._is_within(self.estimate, 1.2):
+                self._test_the_lower_end()
                 return
             self._another_round()
+
+    def _test_the_lower_end(self) -> None:
+        """In a small fleet one taxi makes a great difference, so that size is not left untried."""
+        fleet, low, _ = self.estimate
+        if low and low < fleet <= _SMALL_FLEET:
+            missing = crossing.FEWEST_RUNS_TO_TEST - sum(run.size == low for run in self._runs)
+            if missing > 0:
+                self._run([low], missing)
+                self._update_estimate()
 
     def _another_round(self) -> None:
         centre, reach = min(self.estimate.fleet, self._max_fleet), self._reach
