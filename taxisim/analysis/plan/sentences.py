@@ -232,7 +232,8 @@ def _closing(answer: Answer) -> Iterator[str]:
         return
     closing = [row for row in answer.finding.hours if row["requests"] and row["open"]]
     row = min(closing, key=lambda row: (hours.closes - row["time_of_day"] - 1) % 86_400)
-    if row["share_in_time"] < answer.finding.promise.share - _CLEARLY_WORSE:
+    usual = min(answer.finding.promise.share, answer.finding.figures["share_in_time"])
+    if 1 - row["share_in_time"] > 2 * (1 - usual):
         yield (
             f"Every duty ends by closing time, so the last riders get no vehicle: from "
             f"{clock(row['time_of_day'])}, {percent(row['share_in_time'])} are in time. "
