@@ -1,4 +1,4 @@
-"""`make demo`: a fleet for a made-up town, and the phase boundary on a lattice.
+"""`make demo`: a fleet and a plan for a made-up town, and the phase boundary on a lattice.
 
 Most of a first run goes into compiling on one core, so the two parts run side by side.
 """
@@ -20,6 +20,7 @@ TOWN = [
     "report day",
     "replay town.yaml --from 07:00 --to 09:00 --versus fleet.size=80 --out replay.html",
 ]
+PLAN = ["plan town.yaml --budget 30s --out plan --overwrite", "report plan"]
 LATTICE = [
     f"find-nstar ../../configs/demo.yaml {SHARING} --out ../demo --overwrite",
     "report ../demo",
@@ -27,6 +28,7 @@ LATTICE = [
 ANSWERS = {
     "size": ("size", "n_service"),
     "compare": ("compare", "n_service"),
+    "plan": ("plan", "vehicles"),
     "find-nstar": ("nstar", "n_star"),
 }
 """The table and the column in which each search leaves its answer."""
@@ -70,7 +72,10 @@ def main() -> None:
         lattice = beside.submit(taxisim, LATTICE, False)
         taxisim(first + TOWN, True)
         print(lattice.result(), end="")
-    print("\nThe town's replay and reports are in results/demo-town, and N* is in results/demo.")
+    taxisim(PLAN, True)
+    print(
+        "\nThe town's replay, plan and reports are in results/demo-town, and N* is in results/demo."
+    )
 
 
 if __name__ == "__main__":

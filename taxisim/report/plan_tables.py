@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 
-from taxisim.base.wording import clock, day_name, duration, percent
+from taxisim.base.wording import clock, day_name, duration, listed, percent
+from taxisim.config.agents import AgentsScenario
 from taxisim.config.prices import PARTS
 from taxisim.report.columns import AMOUNT, COSTS, COUNT, DAYS, RIDERS_APART, Columns, formatted
 from taxisim.report.plan_answer import plans_first
+from taxisim.report.rules import scenario_at
 from taxisim.report.sized import sized_points
 from taxisim.report.study import Study
 from taxisim.report.tables import Table, key_columns, table_of
 from taxisim.report.words import ABSENT, Row
 
 _MOST_DUTIES = 100
+_UNITS = dict(zip(PARTS.values(), ("a day", "a km", "an hour", "a kWh", "a day"), strict=True))
 
 
 def _span(row: Row, first: str, last: str) -> str:
@@ -43,6 +46,7 @@ PROOF_BY_DAY: Columns = {
 }
 _COST: Columns = {
     "part": formatted("part", str),
+    "at a price of": formatted("price", str),
     "a day": formatted("day", AMOUNT),
     "a ride": formatted("ride", AMOUNT),
     "share": formatted("share", "{:.0%}".format),
@@ -65,7 +69,13 @@ def plans(study: Study) -> Iterator[Table]:
 def of_the_leading_plan(study: Study) -> Iterator[Table]:
     for sized in plans_first(sized_points(study, "plan"))[:1]:
         answer, name = sized.answer, f"{sized.point.name}. " * bool(sized.point.name)
-        yield from table_of("What it costs", name + _in_currency(answer), _COST, _parts(answer), "")
+        yield from table_of(
+            "What it costs",
+            name + _in_currency(answer),
+            _COST,
+            _parts(answer, scenario_at(study, sized.point, answer)),
+            "",
+        )
         sites = study.rows_at("plan_sites", sized.point)
         yield from table_of(
             "The plugs", f"{name}The peak is that of a mean run.", _PLUGS, sites, ""
@@ -80,14 +90,22 @@ def of_the_leading_plan(study: Study) -> Iterator[Table]:
             yield from table_of("The duties", note, DUTIES, duties, "")
 
 
-def _parts(answer: Row) -> list[Row]:
+def _parts(answer: Row, scenario: AgentsScenario | None) -> list[Row]:
     total, ride = answer["cost_per_day"], answer["cost_per_ride"]
     amounts = {part: answer[f"{part}_per_day"] for part in PARTS} | {"in all": total}
     return [
         {"part": part, "day": day, "ride": ride and ride * day / total, "share": day / total}
+        | {"price": _price(scenario, PARTS[part]) if scenario and part in PARTS else None}
         for part, day in amounts.items()
         if day is not None and total
     ]
+
+
+def _price(scenario: AgentsScenario, key: str) -> str:
+    """As in "28 an hour", or "70 (bus) and 40 (car) a day"."""
+    each = {name: f"{getattr(own, key):,.10g}" for name, own in scenario.prices_by_type.items()}
+    prices = listed([f"{price} ({name})" for name, price in each.items()], 20)
+    return f"{min(each.values()) if len(set(each.values())) == 1 else prices} {_UNITS[key]}"
 
 
 def _in_currency(answer: Row) -> str:

@@ -120,6 +120,8 @@ def _trusted(response: Response, near: Roster, ask: Ask) -> tuple[Floats, Floats
     """A reach without limit is for a first guess, which goes by the usual vehicles."""
     now = response.vehicles(near)
     if np.isinf(ask.reach):
-        return np.maximum(np.minimum(0.7 * response.usual, now) - 1, 0), 1.3 * now + 1
-    most = (now.max() if ask.is_constant else now) * ask.reach + np.full(len(now), 1.5)
-    return np.maximum(now / ask.reach - 1, 0) * (not ask.is_constant), most
+        return np.maximum(np.minimum(response.usual, now) - 1, 0), 1.3 * now + 1
+    if ask.is_constant:  # Its breaks and changes of driver may leave deep dips.
+        peak = np.full(len(now), now.max())
+        return np.maximum(peak / ask.reach**2 - 1.5, 0), peak * ask.reach + 1.5
+    return np.maximum(now / ask.reach - 1, 0), now * ask.reach + 1.5

@@ -9,6 +9,7 @@ import numpy as np
 from taxisim.analysis.budget import OutOfTime
 from taxisim.analysis.plan.adviser import Adviser, Ask
 from taxisim.analysis.plan.bench import Bench, Tried
+from taxisim.analysis.plan.parts import USUAL_POWER
 from taxisim.analysis.plan.plugs import choose_plugs, with_fewer_plugs
 from taxisim.analysis.plan.roster import Roster
 from taxisim.base.feedback import log
@@ -24,7 +25,7 @@ _ROUNDS_BEFORE_PLUGS = 3
 _MOST_STEPS_TO_SETTLE, _LOWER_AIM = 8, 0.94
 _LEAST_SAVING = 0.004
 _MISSES, _MISSES_WHERE_STEPS_ARE_LARGE, _LARGE_STEP = 3, 12, 0.01
-_MOST_TRIMS, _MOST_DUTIES_TO_CHANGE = 40, 30
+_MOST_TRIMS, _MOST_CONSTANT_TRIMS, _MOST_DUTIES_TO_CHANGE = 40, 10, 30
 _WORTH_MORE_RUNS = 0.02
 
 
@@ -57,9 +58,9 @@ class Search:
             is_small = self._step(self.best) > _LARGE_STEP
             if misses >= (_MISSES_WHERE_STEPS_ARE_LARGE if is_small else _MISSES):
                 break
-            if (roster := self._cheaper(misses)) is None:
+            if (roster := self._cheaper(misses)) is None and misses:
                 break
-            misses = 0 if self.offer(roster) else misses + 1
+            misses = 0 if roster and self.offer(roster) else misses + 1
         hopefuls = sorted(self._bench.tried.values(), key=lambda tried: tried.cost)
         for tried in [each for each in hopefuls if self._bench.may_pass(each)][:_MISSES]:
             if tried.cost < self.best.cost * (1 - _LEAST_SAVING):
@@ -87,17 +88,24 @@ class Search:
         # Its vehicles cannot charge between duties.
         plugs = tuple((site, n and 2 * n + 1) for site, n in self.best.roster.plugs)
         found, misses = self._first_to_pass(Ask(self.best, 1.5, is_constant=True, plugs=plugs)), 0
-        while found and misses < 2:
-            self.constant = found
+        for _ in range(_MOST_CONSTANT_TRIMS if found else 0):
+            assert found is not None
             self.best = min(self.best, found, key=lambda tried: tried.cost)
-            most = self._adviser.terms.cost(found.roster) * (1 - _LEAST_SAVING)
+            most = self._less_than(found, is_bold=not misses)
             ask = Ask(found, 1.5, boldness=misses, most_cost=most, is_constant=True)
-            if (roster := self._adviser.propose(ask)) is None:
-                break
-            cheaper = self._passed(roster)
-            found, misses = (
-                (cheaper, 0) if cheaper and cheaper.cost < found.cost else (found, misses + 1)
-            )
+            if misses == 2:
+                self.constant = found  # Not before: one with room to spare would flatter the plan.
+                return
+            roster = self._adviser.propose(ask)
+            cheaper = self._passed(roster) if roster else None
+            is_better = cheaper is not None and cheaper.cost < found.cost
+            found, misses = (cheaper, 0) if is_better else (found, misses + 1)
+
+    def _less_than(self, tried: Tried, is_bold: bool) -> float:
+        """A cost to ask for. A bold one goes half of the way that its room to spare suggests."""
+        room = 1 - self._bench.strains(tried)[0].max() ** (1 / USUAL_POWER)
+        is_bold &= self._step(tried) < _LARGE_STEP
+        return self._adviser.terms.cost(tried.roster) * (1 - max(_LEAST_SAVING, is_bold * room / 2))
 
     def mended(self, failed: Tried) -> Tried:
         """For the bench's raised margin. Without time for runs, the model alone decides."""
@@ -119,7 +127,7 @@ class Search:
     def _cheaper(self, misses: int) -> Roster | None:
         """By the integer program, and for a small plan every other time by changing one duty."""
         terms, tried = self._adviser.terms, self._bench.tried
-        most = terms.cost(self.best.roster) * (1 - _LEAST_SAVING)
+        most = self._less_than(self.best, is_bold=not misses)
         ask = Ask(self.best, boldness=min(misses / 2, 1.5), most_cost=most)
         is_small = self.best.roster.counts.sum() <= _MOST_DUTIES_TO_CHANGE
         if not (is_small and misses % 2):

@@ -177,7 +177,7 @@ def _bound(answer: Answer) -> Iterator[str]:
         share = answer.room_left / answer.finding.figures["cost_per_day"]
         said += (
             " The search's own estimate, which is no bound, is that a better choice could save "
-            f"{'under 1%' if share < 0.01 else f'up to {share:.0%}'}."
+            f"{'under 1%' if share < 0.01 else f'about {share:.0%}'}."
         )
     yield said
 
