@@ -18,6 +18,7 @@ FORMULA = '=HYPERLINK("x","<b>$y$")'
 WITH_BREAKS = {
     "drivers": {"shortest": "3 h", "longest": "4 h", "break": "30 min", "break_after": "2 h"},
     "riders.wheelchair_share": "15%",
+    "service.areas": "80%",
     "fleet.types": {FORMULA: {"count": 1, "wheelchairs": 1}, "car": {"share": "100%"}},
 }
 
@@ -51,6 +52,7 @@ def test_the_config_repeats_the_proof(folder):
     assert np.mean(runs["cost"]) == pytest.approx(row["cost_per_day"])
     assert (row["vehicles"], row["duties"]) == (runs["fleet_size"][0].as_py(), len(duties))
     assert row["driver_hours"] == sum(d["times"][-1] - d["times"][0] for d in duties) / 3600
+    assert row["worst_area_share"] > 0.8
     assert row["lower_bound"] < row["cost_per_day"] <= 1.01 * row["constant_cost_per_day"]
 
 
@@ -185,6 +187,15 @@ def test_it_says_why_no_plan_keeps_the_promise(settings, said, tmp_path):
     assert "of all riders are in time" in row["message"]
     assert said in row["message"]
     assert "No plan picks up" in taxisim.write_report(tmp_path).read_text("utf-8")
+
+
+def test_it_keeps_to_the_largest_fleet_and_to_the_types_that_make_up_the_fleet():
+    row = answer(plan(max_fleet=2), "plan")
+    assert "Even with 2 vehicles" in row["message"]
+    assert "--max-fleet" in row["message"]
+    dear = {"fleet.size": 2, "fleet.types.bus": {"count": 2, "prices": {"vehicle_day": 99}}}
+    row = answer(plan(DRIVERLESS | dear), "plan")
+    assert row["by_type"] == f"bus: {row['vehicles']}"
 
 
 def test_a_budget_that_ends_at_once_still_gives_a_proven_plan_or_says_so():

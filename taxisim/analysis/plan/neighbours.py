@@ -32,6 +32,7 @@ def neighbours(
             np.tensordot(counts, each, 1) - each[old] + each for each in (out, hours, *vehicles)
         )
         is_allowed = new_out.max(axis=2) @ terms.vehicle_day + new_hours @ terms.hour <= most_cost
+        is_allowed &= new_out.max(axis=2).sum(axis=1) <= terms.max_fleet
         for types in terms.always:
             is_allowed &= new_out[:, types].sum(axis=1)[:, shapes.needed].all(axis=1)
         for types in terms.ever:

@@ -10,7 +10,7 @@ import numpy as np
 from taxisim.analysis.plan.bench import Bench, Tried, fine_period
 from taxisim.analysis.plan.parts import Parts
 from taxisim.analysis.plan.program import Terms, covering
-from taxisim.analysis.plan.roster import types_to_choose_from
+from taxisim.analysis.plan.roster import Roster, types_to_choose_from
 from taxisim.analysis.plan.setting import Setting, needed_slots, terms_for, without_wages
 from taxisim.analysis.plan.shapes import Shapes, Slots
 from taxisim.analysis.service.sizer import Sizer
@@ -25,7 +25,7 @@ from taxisim.model.service import HOUR
 
 _PILOT_RUNS, _SHARE_FOR_PILOT = (2, 6), 0.005
 _GROWTH, _STILL_HELPS, _MOSTLY_VACANT = 1.7, 0.8, 0.5
-_PAST_CLOSING = HOUR
+_PAST_CLOSING, _STEPS_DOWN = HOUR, 20
 
 
 class Opening(NamedTuple):
@@ -56,7 +56,8 @@ def opening(sizer: Sizer, setting: Setting, days: list[Day], cpu_seconds: float)
     for overhang in _overhangs(setting):
         shapes = Shapes.of(slots, needed, scenario.drivers, overhang)
         terms = terms_for(scenario, shapes, model.needs_of(inputs.demand, scenario), _speed(pilot))
-        found.append(Opening(bench, terms, *_ample(bench, terms, vehicles, sites, sizer.max_fleet)))
+        terms = replace(terms, max_fleet=sizer.max_fleet)
+        found.append(Opening(bench, terms, *_ample(bench, terms, vehicles, sites)))
         if found[-1].passes:
             break
     return found[-1]
@@ -95,16 +96,13 @@ def _overhangs(setting: Setting) -> Iterator[float]:
 
 
 def _ample(
-    bench: Bench, terms: Terms, vehicles: Floats, sites: tuple[str, ...], most: int
+    bench: Bench, terms: Terms, vehicles: Floats, sites: tuple[str, ...]
 ) -> tuple[Tried, bool]:
     """The same vehicles all day, and more of them until the plan passes or more no longer help."""
-    before, count = math.inf, terms.shapes.slots.count
+    before = math.inf
     while True:
         with bench.trials.budgeted.working():
-            roster = covering(terms, np.repeat(vehicles[:, None], count, axis=1))
-        if roster is None:
-            problem = "allows no duties that cover the opening hours. See drivers.shortest."
-            raise SettingError("drivers", problem)
+            roster, is_at_limit = _largest_up_to(terms, vehicles)
         plugs = math.ceil(roster.vehicles.sum() / math.sqrt(len(sites) or 1))
         roster = replace(roster, plugs=tuple((name, plugs) for name in sites))
         with bench.trials.regardless_of_time():
@@ -115,9 +113,18 @@ def _ample(
         is_stuck = (
             strain.max() > _STILL_HELPS * before and tried.mean("share_vacant") > _MOSTLY_VACANT
         )
-        if is_stuck or vehicles.sum() >= most:
+        if is_stuck or is_at_limit:
             return tried, bench.passes(roster)
         if bench.trials.budgeted.share_spent > 1:
             return tried, False
         before, vehicles = strain.max(), np.maximum(np.ceil(_GROWTH * vehicles), 1)
-        vehicles = np.ceil(vehicles * min(1, most / vehicles.sum()))
+
+
+def _largest_up_to(terms: Terms, vehicles: Floats) -> tuple[Roster, bool]:
+    """With whether `max_fleet` leaves fewer at work, as it takes more to cover their breaks."""
+    most = min(1, terms.max_fleet / vehicles.sum())
+    for share in most * np.linspace(1, 0, _STEPS_DOWN + 1):
+        if roster := covering(terms, np.outer(share * vehicles, np.ones(terms.shapes.slots.count))):
+            return roster, bool(share < 1)
+    problem = "allows no duties that cover the opening hours, within --max-fleet."
+    raise SettingError("drivers" if terms.shapes.rules else "fleet.types", problem)

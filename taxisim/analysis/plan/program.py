@@ -12,6 +12,7 @@ from taxisim.analysis.plan.response import Response
 from taxisim.analysis.plan.roster import Roster
 from taxisim.analysis.plan.shapes import Shapes
 from taxisim.base.arrays import Bools, Floats
+from taxisim.config.base import MAX_FLEET
 
 _CORNERS = 9
 _PRICE_OF_STRAIN, _PRICE_OF_EXCESS = 0.02, 2.0
@@ -29,6 +30,7 @@ class Terms:
     """Sets of types, of each of which a vehicle is on duty whenever riders ask."""
     ever: Sequence[Bools]
     """Sets of types, of each of which the fleet has a vehicle."""
+    max_fleet: int = MAX_FLEET
 
     def cost(self, roster: Roster) -> float:
         hours, out = roster.counts @ roster.shapes.hours, roster.counts @ roster.shapes.holds
@@ -44,6 +46,7 @@ class Terms:
         own = sparse.eye_array(len(each) * len(by_slot))
         program.require(0, 0, duties=sparse.kron(each, shapes.holds.T), out=-own)
         program.require(most=0, out=own, fleet=-np.repeat(each, len(by_slot), axis=0))
+        program.require(most=self.max_fleet, fleet=np.ones((1, len(each))))
         for types in self.always:
             program.require(1, out=np.kron(types, by_slot[shapes.needed]))
         for types in self.ever:

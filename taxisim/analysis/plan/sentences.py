@@ -23,7 +23,7 @@ ONE_DAY = (
     "Warning: these trips are of one day only, and the plan is fitted to it. Other days have their "
     "peaks at other times: for a plan to work by, give several days and set demand.days."
 )
-_SMALL_SAVING = 0.005
+_SMALL_SAVING, _BUSY = 0.005, 0.3
 _CLEARLY_WORSE, _NOTICEABLE = 0.05, 0.1
 
 
@@ -278,7 +278,9 @@ def _why_not(answer: Answer) -> Iterator[str]:
         f"No plan picks up {promise_text(finding.promise)}. Even with {fleet}, {_failing(answer)}."
     )
     at_fault = [*charging_at_fault(finding), *_closing(answer)]
-    yield from at_fault or causes(finding)
+    if are_busy := finding.figures["share_vacant"] < _BUSY:
+        yield "The vehicles are seldom vacant, so a larger --max-fleet may find a plan."
+    yield from at_fault or ([] if are_busy else causes(finding))
 
 
 def _failing(answer: Answer) -> str:

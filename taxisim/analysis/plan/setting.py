@@ -65,7 +65,7 @@ def setting_for(runner: Runner, written: AgentsScenario) -> Setting:
         if getattr(written.fleet, key):
             log.info("The duties are planned anew, so the config's fleet.%s is not used.", key)
             written = written.changed({f"fleet.{key}": None})
-    scenario = written.changed({"fleet.size": None})
+    scenario = _of_any_size(written)
     has_idle_wage = not scenario.drivers and any(
         prices.driver_hour for prices in scenario.prices_by_type.values()
     )
@@ -78,6 +78,16 @@ def setting_for(runner: Runner, written: AgentsScenario) -> Setting:
     return Setting(
         scenario.changed({"service.hours": window} if window else {}), window, has_idle_wage
     )
+
+
+def _of_any_size(scenario: AgentsScenario) -> AgentsScenario:
+    """If the counts make up the whole fleet, a larger one has no vehicles of the type `taxi`."""
+    fleet, changes = scenario.fleet, {"fleet.size": None}
+    if fleet.size != fleet.counted or any(each.share for each in fleet.types.values()):
+        return scenario.changed(changes)
+    name = max(fleet.types, key=lambda name: fleet.types[name].count or 0)
+    rest = fleet.types[name].model_copy(update={"count": None, "share": 1.0})
+    return scenario.changed({**changes, "fleet.types": fleet.types | {name: rest}})
 
 
 def without_wages(scenario: AgentsScenario) -> AgentsScenario:
