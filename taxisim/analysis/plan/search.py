@@ -92,7 +92,14 @@ class Search:
             assert found is not None
             self.best = min(self.best, found, key=lambda tried: tried.cost)
             most = self._less_than(found, is_bold=not misses)
-            ask = Ask(found, 1.5, boldness=misses, most_cost=most, is_constant=True)
+            ask = Ask(
+                found,
+                1.5,
+                _LOWER_AIM ** (2 * misses),
+                boldness=misses / 2,
+                most_cost=most,
+                is_constant=True,
+            )
             if misses == 2:
                 self.constant = found  # Not before: one with room to spare would flatter the plan.
                 return
@@ -128,7 +135,8 @@ class Search:
         """By the integer program, and for a small plan every other time by changing one duty."""
         terms, tried = self._adviser.terms, self._bench.tried
         most = self._less_than(self.best, is_bold=not misses)
-        ask = Ask(self.best, boldness=min(misses / 2, 1.5), most_cost=most)
+        aim = _LOWER_AIM ** (2 * min(misses, 2))  # After a miss, it asks for the best at that cost.
+        ask = Ask(self.best, aim=aim, boldness=min(misses / 2, 1.5), most_cost=most)
         is_small = self.best.roster.counts.sum() <= _MOST_DUTIES_TO_CHANGE
         if not (is_small and misses % 2):
             roster = self._adviser.propose(ask)
@@ -141,7 +149,7 @@ class Search:
             if terms.cost(each.roster) <= most
         ]
         nearest = sorted(cheaper, key=lambda each: self._bench.strains(each)[0].max())[:2]
-        return self._adviser.nearby(ask._replace(boldness=0), nearest)
+        return self._adviser.nearby(ask._replace(boldness=0, aim=1), nearest)
 
     def _first_to_pass(self, ask: Ask) -> Tried | None:
         for _ in range(_MOST_STEPS_TO_SETTLE):
