@@ -1,8 +1,12 @@
 """`fleet.duties`, on a street where runs can be worked out."""
 
 import pytest
+from hypothesis import assume, given, settings
 
 import taxisim
+from taxisim.agents.run.tables import outcome
+from taxisim.base.errors import SettingError
+from tests.agents.cities import services, simulate, with_errands
 from tests.agents.street import rides, street, write
 from tests.agents.test_controllers import OWN, Scripted
 from tests.agents.test_vehicles_by_hand import DISPATCHERS, doings
@@ -124,3 +128,15 @@ def test_a_column_that_looks_like_a_break_is_warned_of(tmp_path):
     duties, header = [("a", "0:00", "1:00", "0:30")], "vehicle,start,end,lunch"
     notes = taxisim.check(on_duty(tmp_path, [(0, 1, 2)], duties, header=header))
     assert any("nothing is read from lunch" in warning for warning in notes.warnings)
+
+
+@settings(max_examples=60)
+@given(with_errands(services(nodes=(2, 30), horizon=140, plain=True, dispatch=DISPATCHERS)))
+def test_with_steady_traffic_no_dispatcher_works_overtime_or_runs_flat(city):
+    inputs, scenario = city
+    try:
+        summary = outcome(simulate(inputs, scenario)).summary
+    except SettingError as error:
+        assume(error.key != "fleet.battery")
+        raise
+    assert summary.get("overtime", 0) == summary.get("ran_flat", 0) == 0
