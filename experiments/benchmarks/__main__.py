@@ -7,6 +7,7 @@ import sys
 TAKE_DATA = (
     "simulator",
     "pooling",
+    "whole_day",
     "service",
     "searches",
     "serving_everyone",

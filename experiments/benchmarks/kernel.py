@@ -33,7 +33,8 @@ import json, sys, time, taxisim
 for line in sys.stdin:
     row = taxisim.run(taxisim.load(*json.loads(line)), jobs=1).runs.to_pylist()[0]
     rate = row["completed"] / row["cpu_seconds"]
-    print(json.dumps([rate, row["mean_wait"], time.process_time()]), flush=True)
+    figures = {key: row[key] for key in ("cpu_seconds", "mean_wait", "share_in_time")}
+    print(json.dumps([rate, row["mean_wait"], time.process_time(), figures]), flush=True)
 """
 
 

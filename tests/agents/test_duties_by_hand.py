@@ -130,13 +130,21 @@ def test_a_column_that_looks_like_a_break_is_warned_of(tmp_path):
     assert any("nothing is read from lunch" in warning for warning in notes.warnings)
 
 
+STEADY = services(nodes=(2, 30), horizon=140, plain=True, dispatch=DISPATCHERS)
+
+
 @settings(max_examples=60)
-@given(with_errands(services(nodes=(2, 30), horizon=140, plain=True, dispatch=DISPATCHERS)))
-def test_with_steady_traffic_no_dispatcher_works_overtime_or_runs_flat(city):
-    inputs, scenario = city
+@given(with_errands(STEADY, electric=[False]))
+def test_in_steady_traffic_no_dispatcher_causes_overtime(city):
+    assert outcome(simulate(*city)).summary["overtime"] == 0
+
+
+@settings(max_examples=60)
+@given(with_errands(STEADY, electric=[True]))
+def test_in_steady_traffic_no_dispatcher_runs_a_taxi_flat(city):
     try:
-        summary = outcome(simulate(inputs, scenario)).summary
+        run = simulate(*city)
     except SettingError as error:
         assume(error.key != "fleet.battery")
         raise
-    assert summary.get("overtime", 0) == summary.get("ran_flat", 0) == 0
+    assert min(run.charges.energy.min(), *(rows["energy"].min() for rows in run.logged)) > -1e-6

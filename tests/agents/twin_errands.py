@@ -22,7 +22,7 @@ class FirmDuties(Twin):
         self.duties = {}
         for duty in self.scenario.fleet.duties or ():
             self.duties.setdefault(duty.vehicle, []).append(duty.times)
-        self.until = {}
+        self.until, self.drives_home = {}, {}
 
     @functools.cache  # noqa: B019
     def spell(self, taxi, step):
@@ -36,15 +36,25 @@ class FirmDuties(Twin):
         return None
 
     def spell_end(self, taxi, step):
-        """When the spell of that step ends, and where the taxi then has to be, if anywhere."""
-        for end in range(step, step + 400 if self.duties else 0):
-            if self.spell(taxi, end) != self.spell(taxi, step):
-                return end, None if self.spell(taxi, end) == "break" else taxi.depot
-        return math.inf, None
+        """Or the end of the break, if that step is in one."""
+        steps = range(step, step + 400 if self.duties else 0)
+        return next((t for t in steps if self.spell(taxi, t) != self.spell(taxi, step)), math.inf)
+
+    def way_home(self, taxi, node, step):
+        """What it has to drive before the spell of that step ends."""
+        end = self.spell_end(taxi, step)
+        steps = 0 if taxi.depot is None else self.map.time(node, taxi.depot)
+        if end < math.inf and self.spell(taxi, end) == "break":
+            back_at_work = self.spell_end(taxi, end)
+            return steps * (back_at_work + steps > self.spell_end(taxi, back_at_work))
+        return steps
 
     def last_step_at(self, taxi, node, step):
-        end, depot = self.spell_end(taxi, step)
-        return end - (0 if depot is None else self.map.time(node, depot))
+        return self.spell_end(taxi, step) - self.way_home(taxi, node, step)
+
+    def wind_down(self, taxi):
+        self.drives_home[taxi] = self.way_home(taxi, taxi.node, self.now) > 0
+        return self.set_errand(taxi, "winding_down", self.spell_end(taxi, self.now))
 
     def last_dropoff(self, taxi, rider):
         last = self.last_step_at(taxi, rider.destination, max(self.now, rider.time))
@@ -53,7 +63,7 @@ class FirmDuties(Twin):
     def may_serve(self, taxi, rider):
         if taxi.errand == "winding_down" and rider.time < self.until[taxi]:
             return False
-        is_too_late = rider.time >= self.spell_end(taxi, self.now)[0]
+        is_too_late = rider.time >= self.spell_end(taxi, self.now)
         return super().may_serve(taxi, rider) and (self.scenario.policy.inserts or not is_too_late)
 
     def may_fetch(self, taxi, rider):
@@ -66,7 +76,7 @@ class FirmDuties(Twin):
     def activity(self, taxi):
         usual = super().activity(taxi)
         if usual == "vacant" and taxi.errand == "winding_down":
-            goes_home = self.spell_end(taxi, self.now)[1] is not None and not self.is_home(taxi)
+            goes_home = self.drives_home[taxi] and not self.is_home(taxi)
             return "to_depot" if goes_home else usual
         is_paused = usual in ("off_duty", "to_depot") and self.spell(taxi, self.now) == "break"
         return "break" if is_paused else usual
@@ -95,15 +105,15 @@ class FirmDuties(Twin):
         """True if the taxi starts or ends an errand."""
         if taxi.errand == "winding_down":
             return self.until[taxi] <= self.now and self.set_errand(taxi, None)
-        end, graph = self.spell_end(taxi, self.now)[0], self.map.graph
+        end, graph = self.spell_end(taxi, self.now), self.map.graph
         if taxi.errand or not (taxi.on_duty and self.is_free(taxi)):
             return False
-        is_time = any(
+        is_time = self.now >= self.last_step_at(taxi, taxi.node, self.now) or any(
             self.now + graph.steps[edge] >= self.last_step_at(taxi, int(graph.head[edge]), self.now)
             for edge in self.map.edges(taxi.node)
         )
         has_a_ride = taxi.stops and taxi.stops[0][1].time < end
-        return is_time and not has_a_ride and self.set_errand(taxi, "winding_down", end)
+        return is_time and not has_a_ride and self.wind_down(taxi)
 
 
 @dataclass
@@ -301,7 +311,7 @@ class Electric(FirmDuties):
         comes_on_duty, battery.is_resting = taxi.on_duty and battery.is_resting, not taxi.on_duty
         may_stay = self.is_below(taxi, self.config.below) and self.sites.on_duty[battery.site]
         if taxi.on_duty:
-            goes_home = self.spell_end(taxi, self.now)[1] is not None
+            goes_home = self.way_home(taxi, taxi.node, self.now) > 0
             goes_home &= self.now >= self.last_step_at(taxi, taxi.node, self.now)
         else:
             goes_home = self.spell(taxi, self.now) != "break"
@@ -350,7 +360,7 @@ class Electric(FirmDuties):
         site = self.nearest_site(taxi.node) if site is None else site
         if self.has_time_for(taxi, site):
             return self.send(taxi, site, goal)
-        return self.set_errand(taxi, "winding_down", self.spell_end(taxi, self.now)[0])
+        return self.wind_down(taxi)
 
     def around_dispatch(self):
         super().around_dispatch()

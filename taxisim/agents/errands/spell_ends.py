@@ -25,12 +25,13 @@ def last_step_at(world: World, taxi: int, node: int) -> int:
 @kernel
 def time_to_wind_down(world: World, taxi: int) -> int:
     """The last step in which it could take any street from its node, and still be done in time."""
-    fleet, routes, last = world.fleet, world.roads.routes, NEVER
+    fleet, routes = world.fleet, world.roads.routes
     if not world.rules.firm_duties:
         return NEVER
     ends = spell_at(world, taxi, world.now).ends
     if ends == NEVER or (fleet.stop_count[taxi] > 0 and fleet.stops[taxi, 0].opens < ends):
         return NEVER
+    last = last_step_at(world, taxi, fleet.node[taxi])
     for edge in range(routes.first_edge[fleet.node[taxi]], routes.first_edge[fleet.node[taxi] + 1]):
         last = min(last, last_step_at(world, taxi, routes.head[edge]) - routes.steps[edge])
     return last
@@ -39,4 +40,5 @@ def time_to_wind_down(world: World, taxi: int) -> int:
 @inlined
 def wind_down(world: World, taxi: int) -> None:
     spell = spell_at(world, taxi, world.now)
-    set_errand(world, taxi, BREAK if spell.ends_in_break else TO_DEPOT, spell.ends)
+    stays = way_home(world, taxi, spell, world.fleet.node[taxi]) == 0
+    set_errand(world, taxi, BREAK if stays else TO_DEPOT, spell.ends)

@@ -33,7 +33,7 @@ def _time_to_go_home(world: World, taxi: int) -> int:
     step = last_step_at(world, taxi, node) if fleet.on_duty[taxi] else world.now
     if step == NEVER or is_home(world, taxi) or fleet.on_break[taxi]:
         return NEVER
-    if fleet.on_duty[taxi] and spell_at(world, taxi, world.now).ends_in_break:
+    if fleet.on_duty[taxi] and step == spell_at(world, taxi, world.now).ends:
         return NEVER
     if step <= world.now and energy_of(world, taxi) < least_energy(world, taxi, node) - ROUNDING:
         return world.now + 1

@@ -35,11 +35,16 @@ def start_of_spell(world: World, taxi: int, step: int) -> int:
 
 @kernel
 def way_home(world: World, taxi: int, spell: Spell, node: int) -> int:
-    """The steps that the taxi still has to drive from that node before the spell ends."""
+    """The steps that the taxi still has to drive from that node before the spell ends.
+
+    It takes its break where it is, unless the rest of its duty is too short for the way home.
+    """
     depot = world.fleet.depot[taxi]
-    if spell.ends_in_break or depot == NONE:
-        return 0
-    return travel_time(world.roads.routes, node, depot)
+    steps = 0 if depot == NONE else travel_time(world.roads.routes, node, depot)
+    if spell.ends_in_break:
+        rest = spell_at(world, taxi, spell.ends)
+        return steps if steps > rest.ends - rest.starts else 0
+    return steps
 
 
 @kernel

@@ -49,7 +49,8 @@ class Errands(Struct):
     """A taxi on an errand takes no riders. It charges, or its spell of work is about to end."""
 
     doing: Int32s
-    """NONE, or TO_CHARGER, QUEUEING or CHARGING; or TO_DEPOT or BREAK before the spell's end."""
+    """NONE, or TO_CHARGER, QUEUEING or CHARGING. Or, before the spell's end, TO_DEPOT if it has
+    to drive there, and BREAK if it stands where it is."""
     until: Int32s
     """When it arrives at the charger, when it has charged, or when the spell ends."""
     must_stand: Bools

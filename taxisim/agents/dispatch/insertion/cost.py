@@ -9,7 +9,7 @@ from taxisim.agents.kernel.lateness import cost_of_lateness, most_lateness
 from taxisim.agents.kernel.state import NEVER, PICKUP, World
 from taxisim.compiled import inlined, kernel
 
-_USUALLY_ADDED = TAXI_WEIGHT * 4 // 5
+_USUALLY_ADDED = TAXI_WEIGHT * 3 // 5
 """Of the time of a ride, to the plan of a taxi that is not near."""
 
 
