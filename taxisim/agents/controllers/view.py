@@ -40,11 +40,13 @@ class Taxis:
     moving_to: Int32s
     """Where a vacant taxi is driving, or -1."""
     seats: Int32s
+    """The seats of its type, whether free or taken."""
     wheelchairs: Int32s
-    """The places of its type. A rider in a wheelchair takes one of each."""
+    """The wheelchair places of its type. A rider in a wheelchair takes one, and a seat."""
     battery: Floats
+    """What its battery holds when full, in kWh, or 0 for an engine."""
     energy: Floats
-    """What its battery holds when full, and now, in kWh. Both are 0 for an engine."""
+    """What its battery holds now, in kWh."""
     site: Int32s
     """Where it charges, queues or is bound for, or -1."""
 
@@ -73,14 +75,21 @@ class Riders:
     """Requests that have no taxi yet, oldest first."""
 
     id: Int64s
+    """The number by which orders name the rider. It stays the same throughout the run."""
     origin: Int32s
+    """The node of the pick-up."""
     destination: Int32s
+    """The node of the drop-off."""
     waited: Floats
-    """Below 0 for a booking in advance whose time has not come."""
+    """Seconds waited so far. Below 0 for a booking in advance whose time has not come."""
     party: Int32s
+    """How many people travel. Each takes a seat."""
     shares: Bools
+    """Whether the rider is open to pooling."""
     hails: Bools
+    """Whether the rider hails a passing taxi instead of booking one."""
     wheelchair: Bools
+    """Whether the rider needs a wheelchair place."""
 
     def __len__(self) -> int:
         return len(self.id)
@@ -127,6 +136,7 @@ class City:
 
     @functools.cached_property
     def taxis(self) -> Taxis:
+        """The state of every taxi."""
         world, fleet = self._world, self._world.fleet
         node, steps = np.empty_like(fleet.node), np.empty(len(fleet.node), np.int64)
         find_ends(world, node, steps)
@@ -153,7 +163,8 @@ class City:
 
     @property
     def sites(self) -> ChargingSites:
-        """There are none without batteries."""
+        """The charging sites, as arrays: `node`, `plugs`, `power` in kW, whether taxis `on_duty`
+        may use each, and the taxis that are `charging`, `queueing` and `coming` there."""
         chargers = self._world.chargers
         charging = np.minimum(chargers.arrived, chargers.plugs)
         return ChargingSites(
