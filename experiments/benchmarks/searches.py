@@ -22,6 +22,7 @@ from taxisim.runner.cluster import Cluster
 
 ENOUGH_TIME = "--budget=10h"
 """So that the work does not depend on the clock."""
+RUSH_HOUR = ["demand.start=2025-03-04 08:00", "demand.end=2025-03-04 09:00", "demand.lead_in=20min"]
 
 
 def count_runs(folder: Path) -> float:
@@ -86,9 +87,13 @@ def large_city(options: argparse.Namespace) -> None:
         command = ["init", config, "--network", edges, "--trips", trips]
         subprocess.run([sys.executable, "-m", "taxisim", *command], check=True, cwd=ROOT)
         show(f"init, {options.nodes:,} nodes", f"{time.perf_counter() - began:.0f} s", "46 s")
-        settings = (f"--set={key}" for key in options.set)
+        settings = (f"--set={key}" for key in ([] if options.whole_day else RUSH_HOUR))
         seconds, peak = searched("size", str(config), ENOUGH_TIME, *settings)
-        show(f"size, {options.requests:,} requests", f"{seconds:.0f} s, {peak:.1f} GB", "8 GB")
+        show(
+            f"size, {'a day' if options.whole_day else 'an hour'}",
+            f"{seconds:.0f} s, {peak:.1f} GB",
+            "8 GB",
+        )
 
 
 def on_a_cluster(options: argparse.Namespace) -> None:
@@ -142,7 +147,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=1)
     parser.add_argument("--nodes", type=int, default=100_000)
     parser.add_argument("--requests", type=int, default=1_000_000)
-    parser.add_argument("--set", nargs="*", default=[], help="keys for the city's `size`")
+    parser.add_argument("--whole-day", action="store_true", help="for the city: it takes hours")
     parser.add_argument("--days", type=int, default=30)
     options = parser.parse_args()
     options.data = options.data and options.data.resolve()

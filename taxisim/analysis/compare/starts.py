@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from taxisim.analysis.compare.rows import Result
 
 _FEWEST_REQUESTS_TO_TUNE, _LEAST_SHARE, _MOST_SHARE = 50_000, 0.2, 0.5
-FLEET_POWER = 0.9
+FLEET_POWER = 0.95
 """The fleet grows with at most about this power of the demand. A guess had better be too large."""
 
 
