@@ -10,7 +10,7 @@ from taxisim.analysis.plan.parts import Measured, Parts, proven_errors
 from taxisim.analysis.plan.roster import Roster
 from taxisim.analysis.plan.shapes import Slots
 from taxisim.analysis.service.promise import allowed_late
-from taxisim.analysis.service.trials import Trial, Trials
+from taxisim.analysis.service.trials import Trials
 from taxisim.base.arrays import Floats
 from taxisim.base.wording import counted
 from taxisim.config.agents import AgentsScenario
@@ -47,8 +47,8 @@ class Tried:
 class Bench:
     """`trials` count the riders in periods that are no longer than a slot."""
 
-    def __init__(self, trials: Trials, parts: Parts, pilot: list[Trial], seconds: float) -> None:
-        """`seconds` is the CPU time that the budget gives."""
+    def __init__(self, trials: Trials, parts: Parts, seconds: float) -> None:
+        """`seconds` is the budget. `trials` have made some runs, so their pace is known."""
         self.trials, self.parts = trials, parts
         self.tried: dict[object, Tried] = {}
         self.margin = np.ones(len(parts.judged))
@@ -58,7 +58,7 @@ class Bench:
             _LATE_RIDERS_IN_ALL / allowed[0], _LATE_RIDERS_IN_A_PART / allowed[parts.judged].min()
         )
         full = min(max(2 ** round(math.log2(wanted)), _FEWEST_RUNS), _MOST_RUNS)
-        a_run = float(np.mean([run.record.row["cpu_seconds"] for run in pilot]))
+        a_run = trials.seconds_a_run
         while full > _FEWEST_IN_A_HURRY and _PROOFS_IN_A_SEARCH * full * a_run > seconds:
             full //= 2
         self.full: int = full

@@ -23,7 +23,7 @@ from taxisim.demand.demand import Day
 from taxisim.model.interface import model_of
 from taxisim.model.service import HOUR
 
-_PILOT_RUNS, _SHARE_FOR_PILOT = (2, 6), 0.005
+_PILOT_RUNS, _SHARE_FOR_PILOT = (2, 6), 0.02
 _GROWTH, _STILL_HELPS, _MOSTLY_VACANT = 1.7, 0.8, 0.5
 _PAST_CLOSING, _STEPS_DOWN = HOUR, 20
 
@@ -35,7 +35,7 @@ class Opening(NamedTuple):
     passes: bool
 
 
-def opening(sizer: Sizer, setting: Setting, days: list[Day], cpu_seconds: float) -> Opening:
+def opening(sizer: Sizer, setting: Setting, days: list[Day], budget: float) -> Opening:
     """`days` are those that the search may use. No budget cuts the first plan short."""
     scenario = cast(AgentsScenario, sizer.trials.scenario)
     slots = Slots.of(scenario.service.open_hours, scenario.drivers)
@@ -45,7 +45,7 @@ def opening(sizer: Sizer, setting: Setting, days: list[Day], cpu_seconds: float)
     size = min(max(math.ceil(sizer.first_guess), trials.least_fleet + 1), sizer.max_fleet)
     pilot = _pilot(trials, size)
     parts = Parts(scenario.service, slots, pilot)
-    bench = Bench(trials, parts, pilot, cpu_seconds)
+    bench = Bench(trials, parts, budget)
     requests = sum(parts.measured(run).by_slot[0, 0] for run in pilot)
     needed = needed_slots(np.asarray(requests), slots.step, slots.hours and slots.open_count)
     model: Any = model_of(scenario)

@@ -24,8 +24,7 @@ from taxisim.config.agents import AgentsScenario
 from taxisim.config.experiment import Point
 from taxisim.runner.runner import Runner
 
-_PROOFS_RESERVED, _SHARES_FOR_SEARCH = 2.5, (0.3, 0.9)
-_SHARE_BEFORE_CONSTANT = 0.8
+_PROOFS_RESERVED, _SHARES_FOR_SEARCH = 1.5, (0.5, 0.9)
 _MOST_PROOFS, _LATEST_PROOF = 6, 1.2
 """The last one starts before this share of the budget is spent."""
 _NEARLY_FAILED, _MENDED_BY, _MOST_MENDING = 0.95, 1.04, 3.0
@@ -46,6 +45,8 @@ class Answer:
     constant: Tried | None = None
     lower_bound: float | None = None
     room_left: float | None = None
+    is_ample: bool = False
+    """Whether it is only the plan with plenty of everything, from which the search starts."""
 
     @property
     def is_found(self) -> bool:
@@ -63,8 +64,7 @@ class Planner:
         self._unseen = [day.date for day in self._trials.days if day not in self._searched]
 
     def answer(self) -> Answer:
-        cpu_seconds = self._limits.budget * self._limits.cores
-        start = opening(self._sizer, self._setting, self._searched, cpu_seconds)
+        start = opening(self._sizer, self._setting, self._searched, self._limits.budget)
         bench, terms, ample, passes = start
         if not passes:
             proof = prove(self._trials, bench.parts, ample.roster, len(ample.runs), self._unseen, 0)
@@ -82,14 +82,20 @@ class Planner:
         answer = self._answer(bench, proof, FOUND, stopped_by, failures)
         bound = lower_bound(self._runner, answer.finding, self._trials, terms.shapes)
         room_left = adviser.room_left(plan) if stopped_by != "budget" else None
-        return replace(answer, constant=search.constant, lower_bound=bound, room_left=room_left)
+        return replace(
+            answer,
+            constant=search.constant,
+            lower_bound=bound,
+            room_left=room_left,
+            is_ample=plan is ample and (failures > 0 or stopped_by == "budget"),
+        )
 
     def _search(self, search: Search, bench: Bench) -> str:
         """What stopped it."""
         runs = max(bench.full, 2 * len(self._trials.days))
         reserved = _PROOFS_RESERVED * runs * self._trials.seconds_a_run / self._limits.budget
         share = float(np.clip(1 - reserved, *_SHARES_FOR_SEARCH))
-        stopped_by, self._budgeted.share = "budget", _SHARE_BEFORE_CONSTANT * share
+        stopped_by, self._budgeted.share = "budget", share
         try:
             search.steer()
             search.settle()
@@ -97,7 +103,6 @@ class Planner:
             stopped_by = "precision"
         except OutOfTime:
             search.take_hopeful()
-        self._budgeted.share = share
         with suppress(OutOfTime):
             if self._setting.scenario.drivers and stopped_by != "budget":
                 search.find_constant()

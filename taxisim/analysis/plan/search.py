@@ -22,7 +22,7 @@ _STEERING = (
 )
 """The reach and the boldness of each round."""
 _ROUNDS_BEFORE_PLUGS = 3
-_MOST_STEPS_TO_SETTLE, _LOWER_AIM = 8, 0.94
+_MOST_STEPS_TO_SETTLE, _LOWER_AIM, _SAFE_AIM = 8, 0.94, 0.75
 _LEAST_SAVING = 0.004
 _MISSES, _MISSES_WHERE_STEPS_ARE_LARGE, _LARGE_STEP = 3, 12, 0.01
 _MOST_TRIMS, _MOST_CONSTANT_TRIMS, _MOST_DUTIES_TO_CHANGE = 40, 10, 30
@@ -34,7 +34,7 @@ class Search:
 
     def __init__(self, bench: Bench, adviser: Adviser, ample: Tried) -> None:
         self._bench, self._adviser = bench, adviser
-        self.best = self.latest = ample
+        self.best = self.latest = self._ample = ample
         self.constant: Tried | None = None
         """The cheapest that has passed of the plans with the same vehicles on duty all day."""
 
@@ -75,6 +75,8 @@ class Search:
         """Without time for more runs, the cheapest plan that has kept the promise so far."""
         hopefuls = (t for t in self._bench.tried.values() if self._bench.strains(t)[0].max() <= 1)
         self.best = min([self.best, *hopefuls], key=lambda tried: tried.cost)
+        if self.best is self._ample is not self.latest:
+            self.best = min(self.best, self._guessed(self.latest), key=lambda tried: tried.cost)
 
     def offer(self, roster: Roster) -> bool:
         """Whether it passes, and is the best from now on."""
@@ -119,7 +121,10 @@ class Search:
         with suppress(OutOfTime):
             if found := self._first_to_pass(Ask(failed)):
                 return found
-        roster = self._adviser.propose(Ask(failed, aim=_LOWER_AIM**2)) or failed.roster
+        return self._guessed(failed)
+
+    def _guessed(self, failed: Tried) -> Tried:
+        roster = self._adviser.propose(Ask(failed, 2.0, _SAFE_AIM)) or failed.roster
         if roster.key == failed.roster.key:
             roster = replace(roster, counts=np.ceil(1.1 * roster.counts).astype(np.int64))
         with self._bench.trials.regardless_of_time():

@@ -23,6 +23,10 @@ ONE_DAY = (
     "Warning: these trips are of one day only, and the plan is fitted to it. Other days have their "
     "peaks at other times: for a plan to work by, give several days and set demand.days."
 )
+_ONLY_AMPLE = (
+    "Warning: no cheaper plan was proved in time. This is the one that the search starts from, "
+    "with plenty of everything, and it may cost twice what is needed. Raise --budget."
+)
 _SMALL_SAVING, _BUSY = 0.005, 0.3
 _CLEARLY_WORSE, _NOTICEABLE = 0.05, 0.1
 
@@ -34,6 +38,7 @@ def sentences(answer: Answer) -> list[str]:
     figures, scenario = finding.figures, answer.proof.scenario
     return [
         _headline(answer),
+        *[_ONLY_AMPLE] * answer.is_ample,
         *[ONE_DAY] * (finding.day_count == 1),
         costs.split_of_a_day(figures, prices),
         *costs.fare_sentences(figures, prices),
@@ -166,7 +171,9 @@ def _proof(answer: Answer) -> Iterator[str]:
 
 
 def _bound(answer: Answer) -> Iterator[str]:
-    said, currency = "It is a good plan, not a proven optimum.", _prices(answer).currency
+    is_searched = answer.finding.sizing.stopped_by != "budget" and not answer.is_ample
+    said = f"It is {'a good plan, ' * is_searched}not a proven optimum."
+    currency = _prices(answer).currency
     if answer.lower_bound is not None:
         said += (
             f" A lower bound is {money(answer.lower_bound, currency)} a day: no plan within these "
@@ -184,7 +191,7 @@ def _bound(answer: Answer) -> Iterator[str]:
 
 def _cautions(answer: Answer) -> Iterator[str]:
     setting, finding = answer.setting, answer.finding
-    if finding.sizing.stopped_by == "budget":
+    if finding.sizing.stopped_by == "budget" and not answer.is_ample:
         yield (
             "Warning: the time budget ended before the search did, so a cheaper plan is likely. "
             "Raise --budget: the runs so far are reused."

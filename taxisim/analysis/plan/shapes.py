@@ -99,7 +99,7 @@ class Shapes:
 
     @functools.cached_property
     def hours(self) -> Floats:
-        return np.array([shape.length for shape in self.all]) * self.slots.step / HOUR
+        return np.array([shape.length * self.slots.step / HOUR for shape in self.all])
 
     @functools.cached_property
     def holds(self) -> Floats:
