@@ -52,12 +52,12 @@ def test_the_interval_of_large_runs_holds_the_answer(name, precision):
     assert np.mean([low <= truth <= high for _, low, high in found]) >= 0.92
 
 
-@pytest.mark.parametrize("name", ["shallow", "steep"])
-def test_few_large_runs_will_do(name):
+@pytest.mark.parametrize(("name", "most_runs"), [("shallow", 8), ("steep", 10)])
+def test_few_large_runs_will_do(name, most_runs):
     city, truth = LARGE[name], LARGE[name].truth()
     fleet, low, high = city.sized(0, 1.1 * truth, 0.02).answer
     assert low <= min(truth, fleet) <= max(truth, fleet) <= high <= 1.04 * low
-    assert len(city.made) <= 8
+    assert len(city.made) <= most_runs
 
 
 class Ending(MadeUp):

@@ -39,7 +39,12 @@ def first_guess(
 
 
 def share_to_tune_on(sizer: Sizer, rung: Rung) -> float:
-    """A large demand is thinned, unless the row may depend on what is not thinned with it."""
+    """A large demand is thinned, unless the row may depend on what is not thinned with it.
+
+    The best way to pool depends on how dense the demand is, so such rows are tuned on all of it.
+    """
+    if getattr(getattr(sizer.scenario, "sharing", None), "p_s", 0):
+        return 1.0
     fleet = sizer.scenario.fleet
     has_fixed_numbers = getattr(fleet, "is_electric", False) or getattr(fleet, "counted", 0)
     share = max(_FEWEST_REQUESTS_TO_TUNE / max(sizer.requests, 1), _LEAST_SHARE)
