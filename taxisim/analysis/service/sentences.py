@@ -138,6 +138,8 @@ def hardest(finding: Finding) -> Iterator[str]:
         worst, share = ranked[0], ranked[0]["share_in_time"]
         said = f"The hardest {period_name(length)} is {span_text(worst, worst, rows)}"
         said += f", with {percent(share)} in time."
+        if any(row["requests"] and row["share_in_time"] < share for row in rows):
+            said += f" Those with under {fewest_requests(promise)} requests are not ranked."
         if length == promise.every and worst is rows[0] and not worst["time"]:
             said += " It is the first of the run, so where taxis start matters: try a warmup."
         elif promise.every is None and share < promise.share - 0.02:
