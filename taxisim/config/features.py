@@ -239,6 +239,11 @@ _DUTIES = ("fleet.duties", "drivers")
 ASSUMPTIONS = (
     Assumption("every taxi is on duty {span}", ("fleet.schedule", "service.hours", *_DUTIES)),
     Assumption("drivers take no breaks", _DUTIES),
+    Assumption(
+        "drivers change over wherever the vehicle is, with no drive to a depot",
+        ("fleet.depots",),
+        lambda s: s.fleet.duties,
+    ),
     Assumption("every rider is willing to share", applies=lambda s: s.sharing.p_s == 1),
     Assumption(
         "every taxi takes wheelchairs", ("fleet.types",), lambda s: s.riders.wheelchair_share

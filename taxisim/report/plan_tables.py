@@ -83,7 +83,7 @@ def of_the_leading_plan(study: Study) -> Iterator[Table]:
         note = f"{name}Means over runs on seeds that the search did not use."
         yield from table_of("The days", note, PROOF_BY_DAY, sized.days, "")
         if len(duties := study.rows_at("plan_duties", sized.point)) <= _MOST_DUTIES:
-            note = f"{name}A duty runs from leaving the depot to being back there."
+            note = f"{name}A duty includes the drives from and to the depot, if there is one."
             note += f" `{answer['duties_file']}` has them for a spreadsheet." * bool(
                 answer["config"]
             )

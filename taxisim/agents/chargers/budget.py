@@ -38,6 +38,7 @@ def energy_notes(sites: Sites, network: Network, scenario: AgentsScenario, busy:
         supply = share * float(sites.plugs[sites.on_duty] @ sites.power[sites.on_duty])
         notes.summary.append(
             f"Carrying each rider alone takes roughly {float(f'{needed:.2g}'):,g} kW on average, "
-            f"without any empty driving. The plugs for taxis on duty can give {supply:,.0f} kW."
+            f"without any empty driving. The plugs for taxis on duty can give {supply:,.0f} kW "
+            "on average over a charge."
         )
     return notes

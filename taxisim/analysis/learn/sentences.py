@@ -18,8 +18,8 @@ def answer(done: Rounds, scenario: AgentsScenario, days: int, selects: bool) -> 
     source = counted(days, "day") if days > 1 else "the config's demand"
     lines = [
         f"With the values, {counted(scenario.fleet.size or 0, 'taxi')} pick up {percent(after)} of "
-        f"riders within {duration(scenario.service.wait)}. Without them, where "
-        f"{scenario.policy.idle_policy.words}, it is {percent(before)}.",
+        f"riders within {duration(scenario.service.wait)}. Without them, it is "
+        f"{percent(before)} ({scenario.policy.idle_policy.words}).",
         f"They were learned from {source}, in {counted(len(done.curve) - 1, 'round')}.",
     ]
     if done.after[0].is_recorded:

@@ -34,8 +34,8 @@ def charging_at_fault(finding: Finding) -> Iterator[str]:
         yield (
             f"The plugs are the cause: they cannot supply the energy, so no fleet helps. Serving "
             f"every rider takes about {kwh(needed)} in a run, and {plugs} can give about "
-            f"{kwh(supply)} if never idle. It takes about {least:,} such plugs, and more to "
-            f"keep their queues short. {_REMEDY}"
+            f"{kwh(supply)} if never idle. It takes about {least:,} such plugs in all, and more "
+            f"to keep their queues short. {_REMEDY}"
         )
     else:
         yield (

@@ -52,7 +52,7 @@ def duties(study: Study) -> Iterator[Picture]:
         axes.grid(False, axis="y")
         shared_legend(figure)
         caption = f"{sized.point.name}. " * bool(sized.point.name)
-        caption += "Each bar is one driver's duty, from leaving the depot to being back there."
+        caption += "Each bar is one driver's duty."
         caption += left_out(_MOST_CHARTS, len(points), "plans")
         alt = (
             f"{counted(len(rows), 'driver')} on {counted(count, 'vehicle')}, from {clock(first)} "
