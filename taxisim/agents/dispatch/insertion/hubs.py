@@ -38,7 +38,8 @@ def expect_label(routes: Routes, source: int) -> None:
 
 @inlined
 def steps_by_hubs(routes: Routes, source: int, target: int, from_hub: Int64s) -> int:
-    label, least = routes.outbound, MAX_COST * (source != target)
+    label = routes.outbound
+    least: int = MAX_COST * (source != target)
     for place in range(label.start[source], label.end[source]):
         item = label.entries[uint64(place)]
         least = min(least, (item & MAX_COST) + from_hub[uint64(item >> COST_BITS)])
