@@ -19,7 +19,7 @@ def energy_of(world: World, taxi: int) -> float:
         curve, speed = world.chargers.curve, world.chargers.per_step[battery.site] / battery.size
         level = level_after(curve, time_to(curve, energy / battery.size) + speed * steps)
         return float(max(energy, min(battery.goal, level * battery.size)))
-    energy -= battery.per_metre * (world.fleet.odometer[taxi] - battery.odometer)
+    energy -= float(battery.per_metre * (world.fleet.odometer[taxi] - battery.odometer))
     if activity in (OFF_DUTY, BREAK, QUEUEING):
         return energy
     return max(energy - float(battery.per_step * steps), min(energy, float(battery.floor)))
