@@ -41,7 +41,7 @@ def row_sentences(row: Result) -> Iterator[str]:
         yield _why_not(row)
     else:
         yield sentences.headline(finding)
-        yield from of_scenario(finding.figures, finding.scenario)
+        yield from of_scenario(finding.figures, finding.scenario, row.fleet)
         yield from sentences.fleet_and_riders(finding)
         yield from _cautions(row)
         yield from sentences.confirmation(finding)
@@ -89,9 +89,9 @@ def verdict(
 
 
 def _costs(best: Result, usual: Result, found: Sequence[Result]) -> Iterator[str]:
-    if not best.cost:
+    if not best.cost or best.fleet is None:
         return
-    yield from of_scenario(best.finding.figures, best.finding.scenario)
+    yield from of_scenario(best.finding.figures, best.finding.scenario, best.fleet)
     said = "The policies are ranked by cost."
     if usual.cost and usual is not best:
         said += f" This one costs {1 - best.cost / usual.cost:.0%} less than {_name(usual)}."

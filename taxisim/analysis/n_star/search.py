@@ -96,7 +96,7 @@ def _surveyed(
                 answer, wait_at_n_star=fleet.mean_wait, wait_is_growing=fleet.is_growing
             )
         if (n_star or high) and (costs := cost_figures(fleet.rows)):
-            said = of_scenario(costs, scenario, f"A fleet of {fleet.size:,}")
+            said = of_scenario(costs, scenario, fleet.size)
             answer = replace(answer, costs=costs, said_of_costs=tuple(said))
         if options.target_wait is not None:
             survey.pin_target(options.target_wait, options.precision)

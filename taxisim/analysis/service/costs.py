@@ -53,7 +53,7 @@ def day_and_ride(figures: Figures, prices: Prices) -> str:
 
 
 def cost_sentences(
-    figures: Figures, prices: Prices | None, is_electric: bool, subject: str = "This fleet"
+    figures: Figures, prices: Prices | None, is_electric: bool, subject: str
 ) -> Iterator[str]:
     """`figures` are those of `of_a_day`."""
     if prices is None or figures.get("cost_per_day") is None:
@@ -107,7 +107,8 @@ def whose_prices(
     yield EXAMPLE_PRICES if prices.source == EXAMPLE else own
 
 
-def of_scenario(figures: Figures, scenario: Any, subject: str = "This fleet") -> Iterator[str]:
-    """For a scenario of any model."""
+def of_scenario(figures: Figures, scenario: Any, fleet: int) -> Iterator[str]:
+    """For a scenario of any model. It names the fleet, as a headline may have rounded that."""
     if prices := getattr(scenario, "prices", None):
+        subject = f"A fleet of {fleet:,}"
         yield from cost_sentences(figures, prices, scenario.fleet.is_electric, subject)

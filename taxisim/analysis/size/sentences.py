@@ -41,7 +41,7 @@ def sentences(answer: Answer) -> list[str]:
         *one_day(finding),
         headline(finding),
         *day_sentences(finding),
-        *of_scenario(finding.figures, finding.scenario, "This fleet"),
+        *of_scenario(finding.figures, finding.scenario, finding.sizing.answer.fleet),
         *fleet_and_riders(finding),
         *input_caveats(finding),
         *(_other_lengths(answer.what_ifs) if answer.what_ifs else ()),
