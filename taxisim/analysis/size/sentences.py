@@ -150,7 +150,7 @@ def _shifts(finding: Finding, plan: ShiftPlan) -> Iterator[str]:
     else:
         whole = percent(mean_figures(plan.proof)["share_in_time"] or 0)
         said = (
-            f"In {counted(len(plan.proof), 'run')} of the plan on new seeds, {whole} were in time"
+            f"In {counted(len(plan.proof), 'run')} of the shifts on new seeds, {whole} were in time"
         )
         if shares:
             name = period_name(finding.scenario.service.every or HOUR)
