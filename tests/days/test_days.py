@@ -200,7 +200,7 @@ def test_cases_may_differ_in_their_days_and_the_report_tells_of_them(city, tmp_p
     facts = results.manifest["notes"]["facts"]
     assert facts["requests"] + sum(facts["dropped"].values()) == facts["rows"]
     page = taxisim.write_report(tmp_path / "out").read_text("utf-8")
-    assert "All 900 recorded trips were kept, over 2 days of 24 h each" in page
+    assert "All 900 trips in the file were kept, over 2 days of 24 h each" in page
     assert "Means over the days" in page
 
 

@@ -58,7 +58,7 @@ def test_shifts_follow_the_clock_when_it_goes_forward(timed, times, keys):
         changes.append(timetable.next_change(changes[-1]))
     assert [step / 3600 for step in changes] == [0, 3, 5, 6]
     assert [round(timetable.time_of_day(step) / 3600) for step in changes] == [23, 3, 5, 23]
-    assert [timetable.on_duty(step).sum() for step in changes] == [5, 10, 5, 5]
+    assert [(timetable.spells_at(step) >= 0).sum() for step in changes] == [5, 10, 5, 5]
 
 
 def test_a_window_may_start_before_the_change_and_its_trips_after(timed):
