@@ -6,6 +6,7 @@ from unittest import mock
 
 import numpy as np
 import pyarrow as pa
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from taxisim.agents.chargers.sites import Sites
@@ -19,6 +20,7 @@ from taxisim.agents.run.riders import RiderMaker
 from taxisim.agents.run.simulation import Simulation
 from taxisim.agents.vehicles.starts import starts_for
 from taxisim.agents.vehicles.types import needs_of, scarce, type_numbers
+from taxisim.base.errors import SettingError
 from taxisim.base.random_streams import stream
 from taxisim.config.charging import Charging
 from taxisim.config.duties import Duty
@@ -315,7 +317,13 @@ def with_errands(draw, cities, duties=(False, True), electric=(False, True)):
     if types := scenario.fleet.types:
         engine = types["accessible"].model_copy(update={"battery": 0.0})
         changes["fleet.types"] = types | pick({}, {"accessible": engine})
-    return replace(inputs, network=lengths, sites=sites), scenario.changed(changes)
+    inputs, scenario = replace(inputs, network=lengths, sites=sites), scenario.changed(changes)
+    try:
+        Simulation(inputs, scenario, 0)
+    except SettingError as error:  # The battery may be too small for the city.
+        assume(error.key != "fleet.battery")
+        raise
+    return inputs, scenario
 
 
 def with_own_needs():

@@ -1,11 +1,10 @@
 """`fleet.duties`, on a street where runs can be worked out."""
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 
 import taxisim
 from taxisim.agents.run.tables import outcome
-from taxisim.base.errors import SettingError
 from tests.agents.cities import services, simulate, with_errands
 from tests.agents.street import rides, street, write
 from tests.agents.test_controllers import OWN, Scripted
@@ -142,9 +141,5 @@ def test_in_steady_traffic_no_dispatcher_causes_overtime(city):
 @settings(max_examples=60)
 @given(with_errands(STEADY, electric=[True]))
 def test_in_steady_traffic_no_dispatcher_runs_a_taxi_flat(city):
-    try:
-        run = simulate(*city)
-    except SettingError as error:
-        assume(error.key != "fleet.battery")
-        raise
+    run = simulate(*city)
     assert min(run.charges.energy.min(), *(rows["energy"].min() for rows in run.logged)) > -1e-6

@@ -4,12 +4,11 @@ import contextlib
 from unittest import mock
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from taxisim.agents.kernel import state
 from taxisim.agents.run.tables import outcome
-from taxisim.base.errors import SettingError
 from taxisim.config.network import LatticeConfig
 from taxisim.network.lattice import lattice
 from taxisim.network.routing import Nearby, nearby
@@ -169,32 +168,23 @@ def test_many_more_services(city, width):
     assert_service_agrees(city, width)
 
 
-def assert_errands_agree(city, width):
-    """A battery may be too small for the city."""
-    try:
-        assert_service_agrees(city, width)
-    except SettingError as error:
-        assume(error.key != "fleet.battery")
-        raise
-
-
 @settings(max_examples=80)
 @given(with_errands(SERVICES, electric=[False]), one_of(3, 100))
 def test_firm_duties(city, width):
-    assert_errands_agree(city, width)
+    assert_service_agrees(city, width)
 
 
 @settings(max_examples=100)
 @given(with_errands(SERVICES, electric=[True]), one_of(3, 100))
 def test_batteries_and_chargers(city, width):
-    assert_errands_agree(city, width)
+    assert_service_agrees(city, width)
 
 
 @pytest.mark.verify
 @settings(max_examples=1500)
 @given(with_errands(SERVICES), one_of(3, 100))
 def test_many_more_errands(city, width):
-    assert_errands_agree(city, width)
+    assert_service_agrees(city, width)
 
 
 @settings(max_examples=25)

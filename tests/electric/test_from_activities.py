@@ -51,6 +51,9 @@ def test_energy_balances_and_stays_between_empty_and_full(city, policy, repeat):
         if row["activity"] == "charging":
             assert row["distance"] == 0
             assert 0 < gain <= power[row["site"]] * hours * (1 + 1e-5)
+        elif row["activity"] == "vacant" and scenario.fleet.duties and not repeat:
+            # Waiting for its duty to end, a taxi keeps what it needs to reach a charger.
+            assert -own.steady_draw * hours - ROUNDING <= gain <= ROUNDING
         else:
             draws = row["activity"] not in ("off_duty", "break", "queueing")
             assert gain == pytest.approx(-own.steady_draw * hours * draws, abs=ROUNDING)

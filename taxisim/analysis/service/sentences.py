@@ -143,7 +143,7 @@ def hardest(finding: Finding) -> Iterator[str]:
         if length == promise.every and worst is rows[0] and not worst["time"]:
             said += " It is the first of the run, so where taxis start matters: try a warmup."
         elif promise.every is None and share < promise.share - 0.02:
-            said += " `--every 1h` keeps the promise in each hour."
+            said += " `--every 1h` keeps the promise in each hour with enough requests."
         yield said
 
 
