@@ -14,6 +14,7 @@ In many tables:
     time: Seconds since the start of the run, or of its lead-in
     node x y: A node by your own id, and its coordinates
     taxi: A taxi's number, from 0
+    rider_hours: The hours that the served riders would have taken by the direct route
     vacant fetching occupied to_depot off_duty break to_charger queueing charging: The taxis in that state, as a mean if the row covers some time
 
 Runs:
@@ -38,7 +39,6 @@ Runs:
     mean_delay: The wait plus the detour, over finished rides
     share_shared: The share of finished rides in which two parties rode together
     riders_per_taxi_hour: Finished rides for each hour that a taxi is on duty
-    rider_hours: The hours that the served riders would have taken by the direct route
     foresight: With `policy.values`, 1 if they were learned from the run's own day, and else 0
     driving_saved: How much less the taxis drive than if each served rider drove alone, as a share. It is below 0 if they drive more.
     share_fetching share_occupied share_to_depot share_to_charger share_charging: The shares of their time on duty that taxis spend so

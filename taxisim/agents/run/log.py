@@ -29,11 +29,11 @@ class Stretches(NamedTuple):
 
 
 def new_log(taxis: int, has_edges: bool) -> Log:
-    """In its first step, each taxi starts on an activity."""
+    """Each taxi starts on an activity. Those rows stay in the log until its first step has run."""
     last = np.zeros(taxis, LOG_ROW)
     last["taxi"] = np.arange(taxis)
     last["activity"] = last["step"] = last["edge"] = NONE
-    rows = np.empty(2 * taxis + _SPARE_ROWS if taxis else 0, LOG_ROW)
+    rows = np.empty(3 * taxis + _SPARE_ROWS if taxis else 0, LOG_ROW)
     place = np.zeros(taxis, np.int64)
     return Log(last=last, place=place, rows=rows, count=0, has_edges=has_edges, is_new=True)
 
