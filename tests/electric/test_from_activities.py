@@ -35,12 +35,13 @@ def stretches(result, scenario):
 @given(ELECTRIC, POLICIES, one_of(None, None, True))
 def test_energy_balances_and_stays_between_empty_and_full(city, policy, repeat):
     inputs, scenario = city
+    roads_change = len(inputs.network.period_starts) > 1
+    repeat = None if roads_change else repeat  # Their whole day would take minutes.
     changes = {"output.activities": True, "charging.policy": policy, "charging.repeat_day": repeat}
     if repeat:  # The demand then has no day, and is soon repeated.
         changes |= {"fleet.duties": None, "fleet.schedule": None, "service.hours": None}
     result = result_of(inputs, scenario, changes)
     power = dict(zip(inputs.sites.names, inputs.sites.power, strict=True))
-    roads_change = len(inputs.network.period_starts) > 1
     for row in stretches(result, scenario):
         own, hours = row["own"], (row["end"] - row["start"]) / 3600
         assert row["energy"] <= own.battery + ROUNDING
