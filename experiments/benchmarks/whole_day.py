@@ -18,6 +18,8 @@ POOLED = {
     "replicates": 1,
 }
 TENTH = {"fleet.size": 200, "demand.scale": 0.1}
+AS_RECORDED = {"demand.spread": 0, "demand.start": 7 * 3600, "demand.end": 9 * 3600}
+"""The release draws other seconds within each minute, so results are compared without them."""
 LIMITED = {"policy.insertion.candidates": 16}
 
 
@@ -44,7 +46,8 @@ def measure(earlier: Path, data: Path, repeats: int) -> None:
             settings = {"policy.dispatch": dispatch}
             new, old = in_turns(turns, (now, settings), (then, settings))
             seconds = statistics.median(row["cpu_seconds"] for row in new)
-            same = "the same" if new[0]["mean_wait"] == old[0]["mean_wait"] else "OTHER"
+            waits = {run(each, data, settings | AS_RECORDED)["mean_wait"] for each in (now, then)}
+            same = "the same" if len(waits) == 1 else "OTHER"
             show(dispatch, f"{seconds:.1f} s, {ratio(old, new):.2f} x, {same} results", "2 x")
         works = {}, TENTH, LIMITED, LIMITED | TENTH
         whole, tenth, limited, limited_tenth = in_turns(repeats, *((now, each) for each in works))

@@ -68,9 +68,8 @@ def test_hours_by_hand(tmp_path):
     assert (first["time_of_day"], first["duration"], second["time_of_day"]) == (28_740, 60, 28_800)
     assert (first["requests"], first["in_time"], first["abandoned"]) == (2, 1, 1)
     assert (first["mean_wait"], first["mean_wait_served"]) == (25, 30)
-    assert [first[state] for state in ACTIVITIES] == [0, 0.5, 0.5, 0, 0]
-    assert [140 * second[state] for state in ACTIVITIES] == pytest.approx([100, 10, 30, 0, 0])
-    assert ACTIVITIES == ACTIVITIES
+    assert [first[state] for state in ACTIVITIES] == [0, 0.5, 0.5, *[0] * 6]
+    assert [140 * second[state] for state in ACTIVITIES] == pytest.approx([100, 10, 30, *[0] * 6])
 
 
 def test_a_controller_whose_plan_ends_at_the_horizon(tmp_path):
