@@ -23,9 +23,9 @@ class Electric:
             world.fleet.node[is_at_site] = world.chargers.node[carried.site[is_at_site]]
         self.raised_starts = self._raise_starts()
         """How many taxis start with more than they were to have, so that they reach a charger."""
-        for taxi in () if carried is None else np.flatnonzero(carried.site != NONE).tolist():
-            assert carried is not None
-            order_charge(world, taxi, int(carried.site[taxi]), scenario.charging.to)
+        if carried is not None:
+            for taxi in np.flatnonzero(is_at_site).tolist():
+                order_charge(world, taxi, int(carried.site[taxi]), scenario.charging.to)
 
     def _raise_starts(self) -> int:
         batteries = self._world.batteries

@@ -78,8 +78,6 @@ def _from_file(path: Path, stamp: Any) -> Roster:
     table = read_table(path, expected=tuple(Duty.model_fields))
     columns = {key: table.require(key) for key in _REQUIRED}
     columns |= {key: name for key in Duty.model_fields if (name := table.find(key))}
-    if len(table) == 0:
-        raise InputError(f"{path}: there is no duty in it.")
     cells = {key: table.texts(name).to_pylist() for key, name in columns.items()}
     rows = (
         _duty(table, row, {key: texts[row] for key, texts in cells.items() if texts[row]}, columns)
